@@ -1,0 +1,1 @@
+"""From audio to note events: pitch, onsets and the life of a note."""

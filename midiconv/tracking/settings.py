@@ -1,0 +1,31 @@
+"""What the tracker needs to be told. Importing this does not load the compiler."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Response = Literal["fast", "balanced", "careful"]
+
+MIN_SAMPLE_RATE = 8_000
+MAX_SAMPLE_RATE = 384_000
+LOWEST_SEMITONE = 21  # A0
+HIGHEST_SEMITONE = 108  # C8
+
+
+@dataclass(frozen=True)
+class StringSettings:
+    """The notes to listen for, and where."""
+
+    lowest_semitone: int = 38
+    highest_semitone: int = 88
+    channel: int | None = None  # counted from 0; None follows the louder of the first two
+
+
+@dataclass(frozen=True)
+class TrackerSettings:
+    """One entry in `strings` for an ordinary pickup, one per string for a divided one."""
+
+    strings: tuple[StringSettings, ...] = (StringSettings(),)
+    concert_pitch_hz: float = 440.0
+    gate_open_db: float = -60.0
+    gate_close_db: float = -72.0
+    response: Response = "balanced"
