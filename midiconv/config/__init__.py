@@ -1,0 +1,1 @@
+"""Settings: their schema, the instrument profiles, and loading them in layers."""

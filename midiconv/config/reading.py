@@ -1,0 +1,58 @@
+"""Reading a TOML file, however the user's editor saved it."""
+
+import json
+import re
+from pathlib import Path
+from typing import Any
+
+import tomli
+
+from midiconv.errors import ConfigError, reason
+
+_UNDECODABLE = "\N{REPLACEMENT CHARACTER}"
+_CURLY_QUOTES = re.compile("[\u2018\u2019\u201c\u201d\u201e]")
+_UNQUOTED_WORD = re.compile(r"(\s*[\w.]+\s*=\s*)([^\W\d_](?:[^\"'#]|(?<=\w)#)*)")
+_DECIMAL_COMMA = re.compile(r"=\s*-?\d+,\d")
+_MAX_QUOTED_CHARACTERS = 80
+
+
+def read_toml(path: Path) -> dict[str, Any]:
+    """The file's tables. Byte-order marks, UTF-16 and any line ending are accepted."""
+    try:
+        data = path.read_bytes()
+    except OSError as error:
+        raise ConfigError(f"Cannot read the configuration {path}: {reason(error)}.") from error
+    text = data.decode(json.detect_encoding(data), errors="replace")
+    text = re.sub(r"\r+\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ")
+    try:
+        tables = tomli.loads(text)
+    except tomli.TOMLDecodeError as error:
+        raise ConfigError(f"{path}, {_describe(error)}") from error
+    # A legacy code page does no harm in a comment, but a name in one would be a guess.
+    if _UNDECODABLE in repr(tables):
+        raise ConfigError(f"{path}: a value has letters in an old encoding. Save it as UTF-8.")
+    return tables
+
+
+def _describe(error: tomli.TOMLDecodeError) -> str:
+    line = error.doc.split("\n")[error.lineno - 1].expandtabs(1).strip()
+    if _UNDECODABLE in line or not line.isprintable():
+        return f"line {error.lineno}: this is not text. Save the file as plain UTF-8 text."
+    shown = f" in `{line[:_MAX_QUOTED_CHARACTERS]}`" if line else ""
+    return f"line {error.lineno}: {_cause(error.msg)}{shown}.{_hint(line)}"
+
+
+def _cause(message: str) -> str:
+    if message == "Cannot overwrite a value":
+        return "a setting is given for the second time"
+    return message[0].lower() + message[1:]
+
+
+def _hint(line: str) -> str:
+    if _CURLY_QUOTES.search(line):
+        return ' Use straight quotes: ".'
+    if match := _UNQUOTED_WORD.match(line):
+        return f' Put text in quotes: {match[1]}"{match[2].strip()}"'
+    if _DECIMAL_COMMA.search(line):
+        return " Write numbers with a decimal point and no commas."
+    return ""
