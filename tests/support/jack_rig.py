@@ -1,0 +1,132 @@
+"""A real JACK server with no sound card, and the clients that stand around the daemon."""
+
+import contextlib
+import os
+import shutil
+import subprocess
+import time
+
+import mido
+import numpy as np
+import pytest
+
+from tests.support.command import MIDICONV
+from tests.support.takes import RATE
+
+PERIOD = 256
+PATIENCE_S = 60
+
+
+def require(present, what):
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{what} is not installed")
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + PATIENCE_S
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "gave up waiting"
+        time.sleep(0.02)
+    return result
+
+
+class JackServer(contextlib.ExitStack):
+    """Synchronous, so that a busy machine slows the audio down instead of losing some."""
+
+    def __enter__(self):
+        require(shutil.which("jackd"), "jackd")
+        import jack
+
+        super().__enter__()
+        self._jack = jack
+        self.name = os.environ["JACK_DEFAULT_SERVER"]
+        options = f"-n {self.name} --no-realtime --sync -t 2000 -d dummy -r {RATE} -p {PERIOD}"
+        self.process = self.spawn(["jackd", *options.split()], stdout=subprocess.DEVNULL)
+        return self
+
+    def spawn(self, command, **options):
+        process = self.enter_context(subprocess.Popen(command, text=True, **options))
+        self.callback(_end, process)
+        return process
+
+    def client(self, name):
+        def connect():
+            with contextlib.suppress(self._jack.JackOpenError):
+                return self._jack.Client(name, no_start_server=True, servername=self.name)
+
+        return self.enter_context(contextlib.closing(wait_for(connect)))
+
+    def start_daemon(self, *options):
+        """`midiconv run`, listening to the Guitar, once it says that it is ready."""
+        command = [*MIDICONV, "run", "--device", "guit", "--set", "midi.api=jack", *options]
+        daemon = self.spawn(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+        daemon.banner = ""
+        while not daemon.banner.endswith("Ready.\n"):
+            line = daemon.stdout.readline()
+            assert line, daemon.stderr.read()
+            daemon.banner += line
+        return daemon
+
+
+def _end(process):
+    process.terminate()
+    try:
+        process.wait(PATIENCE_S)
+    except subprocess.TimeoutExpired:
+        process.kill()
+
+
+class Guitar:
+    """A two-channel interface, as PortAudio sees it, with a guitar in its second input."""
+
+    def __init__(self, server):
+        client = server.client("guitar")
+        self._ports = [client.outports.register(name) for name in ("one", "two")]
+        self._left = np.zeros(0, np.float32)
+        client.set_process_callback(self._process)
+        client.activate()
+
+    def start(self, audio):
+        self._left = audio
+
+    def play(self, audio):
+        self.start(audio)
+        wait_for(lambda: not len(self._left))
+
+    def _process(self, frames):
+        empty, plugged = (port.get_array() for port in self._ports)
+        empty[:] = plugged[:] = 0
+        if len(left := self._left):
+            plugged[: len(left)] = left[:frames]
+            self._left = left[frames:]
+
+
+class Recorder:
+    """Collects what is sent to "recorder:midi" and "recorder:audio"."""
+
+    def __init__(self, server):
+        self.client = server.client("recorder")
+        self.messages = []
+        self.blocks = []
+        self._midi = self.client.midi_inports.register("midi")
+        self._audio = self.client.inports.register("audio")
+        self.client.set_process_callback(self._process)
+        self.client.activate()
+
+    def connect(self, source, destination):
+        """Join two ports, named by patterns, as soon as both exist."""
+        ends = [wait_for(lambda p=p: self.client.get_ports(p))[0] for p in (source, destination)]
+
+        def joined():
+            import jack
+
+            with contextlib.suppress(jack.JackError):  # refused until their clients are active
+                self.client.connect(*ends)
+                return True
+
+        wait_for(joined)
+
+    def _process(self, _frames):
+        for _, data in self._midi.incoming_midi_events():
+            self.messages.append(mido.Message.from_bytes(bytes(data)))
+        self.blocks.append(self._audio.get_array().copy())
