@@ -1,0 +1,1 @@
+"""From note events to MIDI: articulation, ports and files."""

@@ -1,0 +1,133 @@
+"""MIDI output ports, through RtMidi."""
+
+import contextlib
+import sys
+import time
+from collections.abc import Callable, Iterable
+from typing import Any
+
+from midiconv.config.schema import MidiConfig
+from midiconv.errors import MidiconvError, quoted
+from midiconv.matching import matching
+from midiconv.midi import protocol
+from midiconv.quiet import quiet_libraries
+
+# The name in the configuration: RtMidi's constant, the name that people know, and the way out.
+_SYSTEMS = {
+    "alsa": ("API_LINUX_ALSA", "ALSA", "load ALSA's sequencer (sudo modprobe snd-seq)"),
+    "jack": ("API_UNIX_JACK", "JACK", "start a JACK server"),
+    "coremidi": ("API_MACOSX_CORE", "CoreMIDI", "check Audio MIDI Setup"),
+    "winmm": ("API_WINDOWS_MM", "Windows MIDI", "check the MIDI drivers in Device Manager"),
+}
+# JACK takes messages once a period, so the last ones need this long to leave.
+DRAIN_S = 0.1
+
+
+class MidiOutput:
+    """A client of the MIDI system. It is checked when made, but has no port until `open`."""
+
+    def __init__(self, config: MidiConfig) -> None:
+        self._config = config
+        self._is_open = False
+        self.system, self._client = _connect_to_system(config.api, config.port)
+        self.send: Callable[[bytes], None] = self._client.send_message
+        if config.connect:
+            self._find(config.connect)
+
+    def destinations(self) -> list[str]:
+        """The ports that can be played."""
+        return list(self._client.get_ports())
+
+    def open(self) -> str:
+        """Open the virtual port or connect to the chosen one, and say which."""
+        name = self._config.port
+        try:
+            with quiet_libraries():
+                if self._config.connect:
+                    index, destination = self._find(self._config.connect)
+                    self._client.open_port(index, name)
+                    opened = f'connected to "{destination}"'
+                else:
+                    self._client.open_virtual_port(name)
+                    opened = f'virtual port "{name}"'
+        except NotImplementedError as error:
+            raise MidiconvError(
+                f"{self.system} has no virtual ports: make one with loopMIDI, or choose a synth, "
+                f"and name it with --connect (ports: {quoted(self.destinations())})."
+            ) from error
+        except _rtmidi().RtMidiError as error:
+            raise MidiconvError(
+                f"Cannot open the MIDI port ({error}): close any program that holds it."
+            ) from error
+        self._is_open = True
+        return f"{opened} ({self.system}), channel {self._config.channel}"
+
+    def send_all(self, messages: Iterable[bytes]) -> None:
+        for message in messages:
+            self.send(message)
+
+    def close(self) -> None:
+        """Leave the synth silent and unbent, and remove the port."""
+        with quiet_libraries(), contextlib.suppress(_rtmidi().RtMidiError):
+            if self._is_open:
+                self._is_open = False
+                self.send_all(protocol.silence(self._config.channel - 1))
+                time.sleep(DRAIN_S)
+            self._client.delete()
+
+    def _find(self, wanted: str) -> tuple[int, str]:
+        names = self.destinations()
+        found = matching(wanted, names)
+        if not found:
+            raise MidiconvError(
+                f'No {self.system} MIDI port matches "{wanted}". Ports: {quoted(names)}.'
+            )
+        if len(found) > 1:
+            raise MidiconvError(
+                f'"{wanted}" matches several MIDI ports: {quoted(names[i] for i in found)}. '
+                "Give more of the name."
+            )
+        return found[0], names[found[0]]
+
+
+def systems() -> list[str]:
+    """The values of `midi.api` that this installation supports, the preferred one first."""
+    rtmidi = _rtmidi()
+    built = rtmidi.get_compiled_api()
+    return [api for api, (constant, _, _) in _SYSTEMS.items() if getattr(rtmidi, constant) in built]
+
+
+def _rtmidi() -> Any:
+    try:
+        import rtmidi
+    except ImportError as error:
+        raise MidiconvError(
+            f"The MIDI library does not load ({error}): install what it names, "
+            "or reinstall python-rtmidi."
+        ) from error
+    return rtmidi
+
+
+def _connect_to_system(wanted: str, client_name: str) -> tuple[str, Any]:
+    rtmidi = _rtmidi()
+    # Each is tried by name: left to choose, RtMidi may settle on one that does not work.
+    candidates = [api for api in systems() if wanted in ("auto", api)]
+    if not candidates:
+        raise MidiconvError(_not_built(wanted))
+    for api in candidates:
+        constant, system, _ = _SYSTEMS[api]
+        with quiet_libraries(), contextlib.suppress(rtmidi.RtMidiError):
+            client = rtmidi.MidiOut(getattr(rtmidi, constant), client_name)
+            client.get_port_count()  # with no server, JACK's client fails only when it is used
+            return system, client
+    remedies = " or ".join(_SYSTEMS[api][2] for api in candidates)
+    raise MidiconvError(f"No MIDI system is running: {remedies}.")
+
+
+def _not_built(wanted: str) -> str:
+    if sys.platform == "linux" and wanted in ("auto", "alsa", "jack"):
+        return (
+            "python-rtmidi was built without this MIDI system: install libasound2-dev and "
+            "libjack-jackd2-dev, then `pip install --force-reinstall --no-cache-dir python-rtmidi`."
+        )
+    return f'This machine has no "{wanted}" MIDI system: set midi.api to {quoted(systems())}.'

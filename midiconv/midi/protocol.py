@@ -1,0 +1,67 @@
+"""MIDI 1.0 messages as bytes. Channels count from 0 here, as on the wire."""
+
+from typing import Literal
+
+# The sample on which a message is sent, the sample on which the string did it, and the message.
+# A plain tuple, because these are made in the audio callback.
+TimedMessage = tuple[int, int, bytes]
+Timing = Literal["played", "live"]
+
+NOTE_OFF = 0x80
+NOTE_ON = 0x90
+CONTROL_CHANGE = 0xB0
+PITCH_BEND = 0xE0
+STATUS_MASK = 0xF0
+
+MIN_BEND = -8192
+MAX_BEND = 8191
+MAX_VELOCITY = 127
+RELEASE_VELOCITY = 64
+
+_DATA_ENTRY = 6
+_DATA_ENTRY_FINE = 38
+_SUSTAIN = 64
+_RPN_FINE = 100
+_RPN_COARSE = 101
+_ALL_NOTES_OFF = 123
+_NO_RPN = 127
+
+
+def note_on(channel: int, key: int, velocity: int) -> bytes:
+    return bytes((NOTE_ON | channel, key, velocity))
+
+
+def note_off(channel: int, key: int) -> bytes:
+    return bytes((NOTE_OFF | channel, key, RELEASE_VELOCITY))
+
+
+def control_change(channel: int, control: int, value: int) -> bytes:
+    return bytes((CONTROL_CHANGE | channel, control, value))
+
+
+def pitch_bend(channel: int, bend: int) -> bytes:
+    """`bend` runs from MIN_BEND to MAX_BEND, with 0 at the centre."""
+    value = bend - MIN_BEND
+    return bytes((PITCH_BEND | channel, value & 0x7F, value >> 7))
+
+
+def bend_range(channel: int, semitones: int) -> list[bytes]:
+    """Set RPN 0, then deselect it so that a stray data entry cannot change it."""
+    controls = (
+        (_RPN_COARSE, 0),
+        (_RPN_FINE, 0),
+        (_DATA_ENTRY, semitones),
+        (_DATA_ENTRY_FINE, 0),
+        (_RPN_COARSE, _NO_RPN),
+        (_RPN_FINE, _NO_RPN),
+    )
+    return [control_change(channel, control, value) for control, value in controls]
+
+
+def silence(channel: int) -> list[bytes]:
+    """Release whatever sounds. All Notes Off alone would leave sustained notes ringing."""
+    return [
+        control_change(channel, _SUSTAIN, 0),
+        control_change(channel, _ALL_NOTES_OFF, 0),
+        pitch_bend(channel, 0),
+    ]

@@ -1,0 +1,66 @@
+"""Writing a Standard MIDI File as a stream. mido would hold the whole take in memory."""
+
+import math
+import struct
+from typing import BinaryIO
+
+# The slowest tempo that the format's three bytes hold, and a bound on the absurd.
+MIN_TEMPO_BPM = 4
+MAX_TEMPO_BPM = 1000
+DEFAULT_TEMPO_BPM = 120.0
+
+# The usual resolution of a DAW, half a millisecond at the default tempo. Slower tempos get a
+# multiple of it.
+_TICKS_PER_BEAT = 960
+_MAX_DELTA_TICKS = 0x0FFFFFFF
+_TEXT, _TRACK_NAME, _TEMPO = 0x01, 0x03, 0x51
+_END_OF_TRACK = b"\x00\xff\x2f\x00"
+_LENGTH_OFFSET = 18
+_TRACK_OFFSET = 22
+
+
+class MidiFileWriter:
+    """One track in a new, seekable file, which is complete and valid after every `flush`."""
+
+    def __init__(self, file: BinaryIO, name: str, tempo_bpm: float = DEFAULT_TEMPO_BPM) -> None:
+        if not MIN_TEMPO_BPM <= tempo_bpm <= MAX_TEMPO_BPM:
+            raise ValueError(f"tempo must be from {MIN_TEMPO_BPM} to {MAX_TEMPO_BPM} BPM")
+        beat_us = round(60e6 / tempo_bpm)
+        ticks_per_beat = _TICKS_PER_BEAT * math.ceil(DEFAULT_TEMPO_BPM / tempo_bpm)
+        self._file = file
+        self._ticks_per_second = ticks_per_beat * 1e6 / beat_us
+        self._tick = 0
+        self._written = 0
+        self._pending = bytearray()
+        file.write(struct.pack(">4sIHHH4sI", b"MThd", 6, 0, 1, ticks_per_beat, b"MTrk", 0))
+        self.add(0, _meta(_TRACK_NAME, name.encode(errors="replace")))
+        self.add(0, _meta(_TEMPO, beat_us.to_bytes(3)))
+
+    def add(self, seconds: float, message: bytes) -> None:
+        """Append a message. One that is dated before the last goes right after it."""
+        delta = max(0, round(seconds * self._ticks_per_second) - self._tick)
+        self._tick += delta
+        while delta > _MAX_DELTA_TICKS:
+            self._pending += _variable_length(_MAX_DELTA_TICKS) + _meta(_TEXT, b"")
+            delta -= _MAX_DELTA_TICKS
+        self._pending += _variable_length(delta) + message
+
+    def flush(self) -> None:
+        self._file.seek(_TRACK_OFFSET + self._written)
+        self._file.write(self._pending + _END_OF_TRACK)
+        self._written += len(self._pending)
+        self._pending.clear()
+        self._file.seek(_LENGTH_OFFSET)
+        self._file.write((self._written + len(_END_OF_TRACK)).to_bytes(4))
+        self._file.flush()
+
+
+def _meta(kind: int, data: bytes) -> bytes:
+    return bytes((0xFF, kind)) + _variable_length(len(data)) + data
+
+
+def _variable_length(value: int) -> bytes:
+    groups = [value & 0x7F]
+    while value := value >> 7:
+        groups.append(value & 0x7F | 0x80)
+    return bytes(reversed(groups))
