@@ -1,0 +1,83 @@
+"""Listing PortAudio's inputs and choosing one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from midiconv.errors import MidiconvError, quoted
+from midiconv.matching import matching
+from midiconv.quiet import quiet_libraries
+
+NO_INPUTS = (
+    "No audio input was found: plug in an interface, close any program that is using it, "
+    "and on Linux check that you are in the audio group."
+)
+_JACK = "JACK Audio Connection Kit"
+
+
+@dataclass(frozen=True)
+class InputDevice:
+    index: int
+    name: str
+    system: str  # ALSA, JACK, Core Audio and so on
+    channels: int
+    sample_rate: int
+    latency_s: float
+    is_default: bool
+
+
+def sounddevice() -> Any:
+    """The sounddevice module. Importing it loads PortAudio and scans for devices."""
+    try:
+        with quiet_libraries():
+            import sounddevice
+    except OSError as error:
+        raise MidiconvError(
+            "PortAudio is missing: install it (Debian: sudo apt install libportaudio2)."
+        ) from error
+    except Exception as error:  # its own error class is out of reach when the import fails
+        raise MidiconvError(
+            f"PortAudio does not start ({error}): check that the sound server is running."
+        ) from error
+    return sounddevice
+
+
+def list_inputs() -> list[InputDevice]:
+    portaudio = sounddevice()
+    systems = [api["name"].replace(_JACK, "JACK") for api in portaudio.query_hostapis()]
+    return [
+        InputDevice(
+            index=device["index"],
+            name=device["name"],
+            system=systems[device["hostapi"]],
+            channels=device["max_input_channels"],
+            sample_rate=round(device["default_samplerate"]),
+            latency_s=device["default_low_input_latency"],
+            is_default=device["index"] == portaudio.default.device[0],
+        )
+        for device in portaudio.query_devices()
+        if device["max_input_channels"] > 0
+    ]
+
+
+def choose_input(wanted: str, inputs: Sequence[InputDevice]) -> InputDevice:
+    """The input whose name contains `wanted`, or the default one if that is empty."""
+    if not inputs:
+        raise MidiconvError(NO_INPUTS)
+    if not wanted:
+        return next((device for device in inputs if device.is_default), inputs[0])
+    names = [device.name for device in inputs]
+    found = [inputs[index] for index in matching(wanted, names)]
+    if not found:
+        raise MidiconvError(
+            f'No input matches "{wanted}". Inputs: {quoted(names)}. '
+            "A device in use by another program is not listed."
+        )
+    # Windows lists each interface once per driver system, and they differ in delay.
+    quickest = min(found, key=lambda device: device.latency_s)
+    rivals = {device.name for device in found if device.system == quickest.system}
+    if len(rivals) > 1:
+        raise MidiconvError(
+            f'"{wanted}" matches several inputs: {quoted(sorted(rivals))}. Give more of the name.'
+        )
+    return quickest
