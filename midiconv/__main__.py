@@ -1,0 +1,6 @@
+"""`python -m midiconv`."""
+
+from midiconv.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,58 @@
+"""`midiconv config`."""
+
+from pathlib import Path
+
+import click
+
+from midiconv.cli.options import SHORTCUTS, SettingOptions, setting_options
+from midiconv.files import shipped_file, write_atomically
+
+_VALUE_COLUMNS = 28
+
+
+@click.group()
+def config() -> None:
+    """Create, check or show the settings."""
+
+
+@config.command()
+@click.argument("file", required=False, type=click.Path(path_type=Path))
+@click.option("--force", is_flag=True, help="Replace an existing file.")
+def init(file: Path | None, force: bool) -> None:
+    """Write the commented defaults to FILE, or to your own configuration."""
+    from midiconv.config.loading import user_file
+
+    path = file or user_file()
+    with write_atomically(path, overwrite=force) as output:
+        output.write(shipped_file("config/midiconv.toml").read_bytes())
+    click.echo(f"Wrote {path}")
+
+
+@config.command()
+@click.argument("file", required=False, type=click.Path(path_type=Path, readable=False))
+@setting_options()
+def check(file: Path | None, settings: SettingOptions) -> None:
+    """Look for mistakes in FILE, or in the configuration that is in force."""
+    if file:
+        settings = SettingOptions(file, settings.assignments, settings.shortcuts)
+    settings.load()
+    path = settings.config_file()
+    click.echo(f"{path} is valid." if path else "There is no configuration file: defaults apply.")
+
+
+@config.command()
+@setting_options(*(flag for flag in SHORTCUTS if flag != "instrument"))
+def show(settings: SettingOptions) -> None:
+    """Print the settings in force as TOML, with the source of each change."""
+    from midiconv.config.layers import spelled
+    from midiconv.config.schema import SETTINGS
+
+    values, sources = settings.load()
+    current = ""
+    for key in SETTINGS:
+        section, _, name = key.rpartition(".")
+        if section != current:
+            click.echo(f"\n[{section}]")
+            current = section
+        line = f"{name} = {spelled(values, key)}"
+        click.echo(f"{line:{_VALUE_COLUMNS}}  # from {sources[key]}" if key in sources else line)

@@ -1,0 +1,120 @@
+"""`midiconv convert`."""
+
+import contextlib
+import functools
+import os
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, get_args
+
+import click
+
+from midiconv.cli.console import EXIT_FAILURE, compile_notice, counted, report, warn
+from midiconv.cli.options import SettingOptions, setting_options
+from midiconv.errors import MidiconvError
+from midiconv.midi.protocol import Timing
+from midiconv.midi.smf import DEFAULT_TEMPO_BPM, MAX_TEMPO_BPM, MIN_TEMPO_BPM
+from midiconv.service.process import on_stop_signal
+
+if TYPE_CHECKING:
+    from midiconv.conversion import Conversion, Progress
+
+_PATH = click.Path(path_type=Path, readable=False)
+
+
+def _check_tempo(_context: click.Context, _option: click.Parameter, tempo: float) -> float:
+    if not MIN_TEMPO_BPM <= tempo <= MAX_TEMPO_BPM:
+        raise click.BadParameter(f"it must be from {MIN_TEMPO_BPM} to {MAX_TEMPO_BPM}.")
+    return tempo
+
+
+@click.command(short_help="Turn recordings into MIDI files.")
+@click.argument("files", nargs=-1, required=True, type=_PATH)
+@click.option("-o", "--output", type=_PATH, metavar="FILE", help="The MIDI file, for one input.")
+@click.option("--out-dir", type=_PATH, metavar="DIR", help="The folder for the MIDI files.")
+@click.option(
+    "--timing",
+    type=click.Choice(get_args(Timing), case_sensitive=False),
+    default="played",
+    show_default=True,
+    help="Put notes where they were plucked, or where `run` would have sent them.",
+)
+@click.option(
+    "--tempo",
+    default=DEFAULT_TEMPO_BPM,
+    callback=_check_tempo,
+    metavar="BPM",
+    help=f"Your project's tempo, so that its bars line up.  [default: {DEFAULT_TEMPO_BPM:g}]",
+)
+@click.option("--force", is_flag=True, help="Replace existing MIDI files.")
+@setting_options("channel")
+def convert(
+    files: Sequence[Path],
+    output: Path | None,
+    out_dir: Path | None,
+    timing: Timing,
+    tempo: float,
+    force: bool,
+    settings: SettingOptions,
+) -> None:
+    """Turn WAV, FLAC, AIFF, Ogg or MP3 recordings into MIDI files, by default STEM.mid."""
+    from midiconv.conversion import convert_file, midi_path
+
+    if output and (out_dir or len(files) > 1):
+        raise click.UsageError("-o names the file for one input. For several, use only --out-dir.")
+    convert_one = functools.partial(
+        convert_file, config=settings.load().config, timing=timing, tempo_bpm=tempo, overwrite=force
+    )
+    on_stop_signal(_abort)
+    jobs = [(source, output or midi_path(source, out_dir)) for source in dict.fromkeys(files)]
+    if not _convert_all(jobs, convert_one):
+        sys.exit(EXIT_FAILURE)
+
+
+def _abort() -> None:
+    raise KeyboardInterrupt  # unwinding removes the unfinished file
+
+
+def _convert_all(jobs: list[tuple[Path, Path]], convert_one: Callable[..., "Conversion"]) -> bool:
+    """Try every job, and say whether all went well."""
+    written: dict[str, Path] = {}
+    for source, destination in jobs:
+        target = os.path.realpath(destination)
+        try:
+            if target in written:
+                raise MidiconvError(
+                    f"{source}: {destination} was just made from {written[target]}. "
+                    "Convert this one with -o."
+                )
+            with _progress_bar(source.name) as progress:
+                result = convert_one(source, destination, progress=progress)
+        except MidiconvError as error:
+            report(error)
+            continue
+        written[target] = source
+        notes = counted(result.notes, "note")
+        click.echo(f"{source} -> {result.path}: {notes} in {result.duration_s:.1f} s of audio")
+        for warning in result.warnings:
+            warn(f"{source}: {warning}")
+    return len(written) == len(jobs)
+
+
+@contextlib.contextmanager
+def _progress_bar(name: str) -> Iterator["Progress"]:
+    with compile_notice() as compiled:
+        if not sys.stderr.isatty():
+            yield lambda _share: compiled()
+            return
+        from rich.console import Console
+        from rich.markup import escape
+        from rich.progress import Progress as Bar
+
+        with Bar(console=Console(stderr=True), transient=True) as bar:
+            task = bar.add_task(escape(name), total=1)
+
+            def advance(share: float) -> None:
+                compiled()
+                bar.update(task, completed=share)
+
+            yield advance

@@ -1,0 +1,36 @@
+"""The `midiconv` command."""
+
+import io
+import sys
+
+import click
+
+from midiconv import __version__
+from midiconv.cli.config import config
+from midiconv.cli.console import report
+from midiconv.cli.convert import convert
+from midiconv.cli.demo import demo
+from midiconv.cli.devices import devices
+from midiconv.cli.run import run
+from midiconv.errors import MidiconvError
+
+
+@click.group(
+    commands=[run, convert, demo, devices, config],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+)
+@click.version_option(__version__, message="midiconv %(version)s")
+def cli() -> None:
+    """Play a synth from a guitar or bass.
+
+    Try `midiconv demo`, then plug in and start `midiconv run`.
+    """
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # file and device names come in any script
+    try:
+        cli(prog_name="midiconv")
+    except MidiconvError as error:
+        sys.exit(report(error))

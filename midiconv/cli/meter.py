@@ -1,0 +1,72 @@
+"""What `run` shows while it plays."""
+
+import shutil
+import sys
+import time
+from typing import TYPE_CHECKING
+
+import click
+
+from midiconv.cli.console import counted, warn
+from midiconv.notes import note_name
+
+if TYPE_CHECKING:
+    from midiconv.service.daemon import Status
+
+FLOOR_DB = -72.0
+BAR_COLUMNS = 24
+# One clipped sample would otherwise be gone before the eye can catch it.
+CLIP_HOLD_S = 1.5
+
+
+def meter_line(status: "Status", clipping: bool) -> str:
+    """Input, level, note and cents, in columns that do not move."""
+    level_db = max(FLOOR_DB, min(0.0, status.level_db))
+    bar = "#" * round(BAR_COLUMNS * (1 - level_db / FLOOR_DB))
+    note = "-"
+    if status.pitch is not None:
+        key = round(status.pitch)
+        note = f"{note_name(key):3} {round(100 * (status.pitch - key)):+3} cents"
+    alerts = ["CLIPPING"] if clipping else []
+    if status.dropouts:
+        alerts.append(counted(status.dropouts, "dropout"))
+    level = f"[{bar:.<{BAR_COLUMNS}}] {round(level_db):3} dB"
+    return "  ".join([f"in {status.channel} {level}", f"{note:13}", *alerts])
+
+
+class Meter:
+    """A live line on a terminal. Elsewhere, such as in a journal, one warning for each trouble.
+
+    The line is drawn by hand, because the audio thread waits while any Python code runs.
+    """
+
+    def __init__(self) -> None:
+        self._on_terminal = sys.stdout.isatty()
+        self._line = ""
+        self._clipped = 0
+        self._dropouts = 0
+        self._clip_shown_until = 0.0
+
+    def show(self, status: "Status") -> None:
+        if self._on_terminal:
+            now = time.monotonic()
+            if status.clipped > self._clipped:
+                self._clip_shown_until = now + CLIP_HOLD_S
+            self._draw(meter_line(status, clipping=now < self._clip_shown_until))
+        else:
+            if status.clipped and not self._clipped:
+                warn("The input is clipping: turn its gain down.")
+            if status.dropouts and not self._dropouts:
+                warn("The audio dropped out: if that goes on, use a larger block size.")
+        self._clipped, self._dropouts = status.clipped, status.dropouts
+
+    def close(self) -> None:
+        if self._line:
+            self._draw("")
+            click.echo("\r", nl=False)
+
+    def _draw(self, line: str) -> None:
+        if line != self._line:
+            width = shutil.get_terminal_size().columns - 1
+            click.echo(f"\r{line[:width]:{width}}", nl=False)
+            self._line = line

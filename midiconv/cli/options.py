@@ -1,0 +1,99 @@
+"""The options that choose settings, shared by the commands."""
+
+import functools
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from midiconv.config.profiles import PROFILES
+from midiconv.errors import ConfigError
+
+if TYPE_CHECKING:
+    from midiconv.config.layers import Layer, Resolved
+
+Command = Callable[..., None]
+
+# Flag: the setting that it stands for, its placeholder and its help.
+SHORTCUTS = {
+    "instrument": ("instrument", "NAME", f"One of {', '.join(PROFILES)}."),
+    "device": ("audio.device", "NAME", "Part of the audio input's name."),
+    "channel": ("audio.channel", "N", "The audio channel, from 1.  [default: louder of 1 and 2]"),
+    "port": ("midi.port", "NAME", "The virtual MIDI port's name.  [default: midiconv]"),
+    "connect": ("midi.connect", "NAME", "Play this existing MIDI port instead."),
+}
+
+
+@dataclass(frozen=True)
+class SettingOptions:
+    """Where the command line says that the settings come from."""
+
+    file: Path | None
+    assignments: Sequence[str]
+    shortcuts: Mapping[str, str]
+
+    def config_file(self) -> Path | None:
+        from midiconv.config.loading import find_file
+
+        return self.file or find_file()
+
+    def load(self) -> "Resolved":
+        from midiconv.config.layers import make_layer, resolve
+        from midiconv.config.loading import file_layer
+
+        path = self.config_file()
+        layers = [file_layer(path)] if path else []
+        layers += [_assignment_layer(assignment) for assignment in self.assignments]
+        for flag, value in self.shortcuts.items():
+            layers.append(make_layer(f"--{flag}", {SHORTCUTS[flag][0]: value}))
+        return resolve(layers)
+
+
+def setting_options(*flags: str) -> Callable[[Command], Command]:
+    """Give a command --config, --set, --instrument and `flags`, passed to it as `settings`."""
+    flags = ("instrument", *flags)
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def gather(config_file: Path | None, assignments: Sequence[str], **rest: Any) -> None:
+            given = {flag: value for flag in flags if (value := rest.pop(flag)) is not None}
+            command(settings=SettingOptions(config_file, assignments, given), **rest)
+
+        for option in reversed(_options(flags)):
+            option(gather)
+        return gather
+
+    return decorate
+
+
+def _options(flags: Sequence[str]) -> list[Callable[[Command], Command]]:
+    return [
+        *(click.option(f"--{f}", metavar=SHORTCUTS[f][1], help=SHORTCUTS[f][2]) for f in flags),
+        click.option(
+            "--config",
+            "config_file",
+            type=click.Path(path_type=Path, readable=False),
+            metavar="FILE",
+            help="Settings to use in place of the user's or the system's file.",
+        ),
+        click.option(
+            "--set",
+            "assignments",
+            multiple=True,
+            metavar="KEY=VALUE",
+            help="Change one setting, such as midi.bend_range=12. Repeatable.",
+        ),
+    ]
+
+
+def _assignment_layer(assignment: str) -> "Layer":
+    from midiconv.config.layers import make_layer
+
+    key, equals, value = (part.strip() for part in assignment.partition("="))
+    if not (key and equals):
+        raise ConfigError(f"--set {assignment}: write KEY=VALUE, such as midi.channel=2.")
+    if len(value) > 1 and value[0] == value[-1] and value[0] in "\"'":
+        value = value[1:-1]
+    return make_layer("--set", {key: value})

@@ -1,0 +1,91 @@
+"""Converting an audio file to a MIDI file, as a stream."""
+
+import os
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import get_args
+
+from midiconv.audio.file import AudioFile
+from midiconv.config.schema import Config
+from midiconv.engine import Engine
+from midiconv.errors import MidiconvError
+from midiconv.files import write_atomically
+from midiconv.midi.protocol import NOTE_ON, STATUS_MASK, TimedMessage, Timing
+from midiconv.midi.smf import DEFAULT_TEMPO_BPM, MidiFileWriter
+
+Progress = Callable[[float], object]
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """What `convert_file` did."""
+
+    path: Path  # of the MIDI file
+    notes: int
+    duration_s: float  # of the audio that was read
+    warnings: tuple[str, ...]
+
+
+def convert_file(
+    source: str | os.PathLike[str],
+    destination: str | os.PathLike[str] | None = None,
+    *,
+    config: Config | None = None,
+    timing: Timing = "played",
+    tempo_bpm: float = DEFAULT_TEMPO_BPM,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+) -> Conversion:
+    """Write the notes in `source` to `destination`, by default STEM.mid beside it.
+
+    "played" timing puts each note where it was plucked, "live" where the daemon would have sent
+    it. `progress` is called with the share done, from 0 to 1. The MIDI file appears whole or not
+    at all. Raises MidiconvError if either file cannot be used.
+    """
+    if timing not in get_args(Timing):
+        raise ValueError(f'timing must be "played" or "live", not {timing!r}')
+    with AudioFile(Path(source)) as audio:
+        path = Path(destination) if destination else midi_path(audio.path)
+        if os.path.realpath(path) == os.path.realpath(audio.path):
+            raise MidiconvError(f"{path} is the recording itself. Give the MIDI file another name.")
+        with write_atomically(path, overwrite=overwrite) as file:
+            writer = MidiFileWriter(file, audio.path.stem, tempo_bpm)
+            engine = _engine_for(audio, config or Config())
+            notes = 0
+            for messages in _track(audio, engine, progress):
+                for seconds, message in engine.in_seconds(messages, timing):
+                    writer.add(seconds, message)
+                    notes += message[0] & STATUS_MASK == NOTE_ON
+                writer.flush()
+        return Conversion(path, notes, audio.seconds_read, tuple(_warnings(audio, notes)))
+
+
+def midi_path(source: Path, folder: Path | None = None) -> Path:
+    """STEM.mid, in `folder` or beside the recording."""
+    return (folder or source.parent) / f"{source.stem}.mid"
+
+
+def _engine_for(audio: AudioFile, config: Config) -> Engine:
+    try:
+        return Engine(config, audio.sample_rate, audio.channels)
+    except MidiconvError as error:
+        raise MidiconvError(f"{audio.path}: {error}") from error
+
+
+def _track(
+    audio: AudioFile, engine: Engine, progress: Progress | None
+) -> Iterator[list[TimedMessage]]:
+    yield engine.greeting()
+    for block in audio.blocks():
+        yield engine.process(block)
+        if progress:
+            progress(audio.share_read)
+    yield engine.finish()
+
+
+def _warnings(audio: AudioFile, notes: int) -> Iterator[str]:
+    if audio.cut_off:
+        yield f"It is cut off or damaged; the first {audio.seconds_read:.1f} s were converted."
+    if not notes:
+        yield "No notes were found. Check the level, --instrument and --channel."

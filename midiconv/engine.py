@@ -1,0 +1,81 @@
+"""The path from audio to MIDI bytes that live input, files and the Python API all share."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from numpy.typing import NDArray
+
+from midiconv.config.schema import Config
+from midiconv.errors import MidiconvError
+from midiconv.midi.articulation import Articulator
+from midiconv.midi.protocol import TimedMessage, Timing
+from midiconv.tracking.settings import (
+    MAX_SAMPLE_RATE,
+    MIN_SAMPLE_RATE,
+    StringSettings,
+    TrackerSettings,
+)
+
+
+class Engine:
+    """A tracker and its articulation, compiled and warm once made.
+
+    The messages do not depend on how the audio is cut into blocks.
+    """
+
+    def __init__(self, config: Config, sample_rate: int, channels: int = 1) -> None:
+        _check_input(config, sample_rate, channels)
+        from midiconv.tracking.tracker import Tracker  # loads numba, which takes a while
+
+        self.sample_rate = sample_rate
+        self.tracker = Tracker(tracker_settings(config), sample_rate, channels)
+        self.articulator = Articulator(config.midi, sample_rate)
+
+    def greeting(self) -> list[TimedMessage]:
+        """What to send before the first block's messages."""
+        now = self.tracker.samples
+        return [(now, now, message) for message in self.articulator.greeting()]
+
+    def process(self, block: NDArray[Any]) -> list[TimedMessage]:
+        events = self.tracker.process(block)
+        return self.articulator.play(events) if events else []
+
+    def finish(self) -> list[TimedMessage]:
+        """End any note and centre the bend. More audio may follow."""
+        ended = self.articulator.play(self.tracker.finish())
+        return ended + self.articulator.rest(self.tracker.samples)
+
+    def in_seconds(
+        self, messages: Iterable[TimedMessage], timing: Timing
+    ) -> list[tuple[float, bytes]]:
+        """Date messages by when the string was played, or by when they would be sent live."""
+        live = timing == "live"
+        return [((sent if live else played) / self.sample_rate, m) for sent, played, m in messages]
+
+
+def tracker_settings(config: Config) -> TrackerSettings:
+    tracking, channel = config.tracking, config.audio.channel
+    string = StringSettings(
+        tracking.lowest_note, tracking.highest_note, None if channel is None else channel - 1
+    )
+    return TrackerSettings(
+        strings=(string,),
+        concert_pitch_hz=tracking.concert_pitch_hz,
+        gate_open_db=tracking.gate_open_db,
+        gate_close_db=tracking.gate_close_db,
+        response=tracking.response,
+    )
+
+
+def _check_input(config: Config, sample_rate: int, channels: int) -> None:
+    if not MIN_SAMPLE_RATE <= sample_rate <= MAX_SAMPLE_RATE:
+        raise MidiconvError(
+            f"The sample rate is {sample_rate} Hz; it must be from "
+            f"{MIN_SAMPLE_RATE} to {MAX_SAMPLE_RATE} Hz."
+        )
+    needed = config.audio.channel or 1
+    if channels < needed:
+        raise MidiconvError(
+            f"There is no channel {needed}: the audio has {channels}. "
+            'Lower audio.channel or set it to "auto".'
+        )

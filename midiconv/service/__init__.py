@@ -1,0 +1,1 @@
+"""The live daemon: its audio callback, its main loop and its shutdown."""
