@@ -1,0 +1,109 @@
+"""Compiling with numba: the `kernel` decorator and the cache that keeps start-up short."""
+
+import contextlib
+import hashlib
+import os
+import shutil
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Sums may be reordered so that loops use vector instructions. NaN keeps its meaning, because
+# the input stage has to recognise it.
+_OPTIONS: dict[str, Any] = {
+    "fastmath": {"reassoc", "contract", "arcp", "nsz"},
+    "error_model": "numpy",
+    "_nrt": False,  # kernels never allocate, so they need no reference counts
+}
+# Another installation may share the folder, so its cache is left alone while it is in use.
+STALE_CACHE_DAYS = 30
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that only other compiled functions need to call."""
+    return cast(Function, numba.njit(no_cfunc_wrapper=True, **_OPTIONS)(function))
+
+
+def inlined(function: Function) -> Function:
+    """Compile a function into its callers. Only such a one may return a slice of a record."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
+def entry_point(function: Function) -> Function:
+    """Compile a function that Python calls, and keep the machine code on disk."""
+    folder = cache_folder()
+    if folder is None:
+        return kernel(function)
+    usual = numba.config.CACHE_DIR  # type: ignore[attr-defined]
+    numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
+    try:
+        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
+    finally:
+        numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
+
+
+def warm_up(function: Any, *arguments: Any) -> None:
+    """Load or compile an entry point for these arguments, whatever state its cache is in."""
+    signature = tuple(numba.typeof(argument) for argument in arguments)
+    try:
+        function.compile(signature)
+    except numba.core.errors.NumbaError:
+        raise
+    except Exception:  # a damaged cache file can fail to unpickle in any way
+        with contextlib.suppress(OSError):
+            function._cache.flush()
+        try:
+            function.compile(signature)
+        except OSError:  # a full or read-only disk: do without the cache
+            function._cache.disable()
+            function.compile(signature)
+
+
+@cache
+def cache_folder() -> Path | None:
+    """A writable folder named after the compiled sources, or None if there is no such place.
+
+    numba notices a change only in the file of the cached function itself, not in its callees.
+    """
+    for root in _cache_roots():
+        folder = root / f"kernels-{_sources_digest()}"
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+            folder.touch()
+        except OSError:
+            continue
+        _remove_stale(root)
+        return folder
+    return None
+
+
+def _cache_roots() -> Iterator[Path]:
+    for variable in ("NUMBA_CACHE_DIR", "CACHE_DIRECTORY"):
+        if value := os.environ.get(variable):
+            yield Path(value)
+    yield platformdirs.user_cache_path("midiconv", appauthor=False)
+
+
+def _sources_digest() -> str:
+    package = Path(__file__).parent.parent
+    digest = hashlib.sha256(numba.__version__.encode())
+    for folder in ("dsp", "tracking", "synth"):
+        for source in sorted((package / folder).rglob("*.py")):
+            digest.update(source.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def _remove_stale(root: Path) -> None:
+    for folder in root.glob("kernels-*"):
+        with contextlib.suppress(OSError):
+            if time.time() - folder.stat().st_mtime > STALE_CACHE_DAYS * 86_400:
+                shutil.rmtree(folder)

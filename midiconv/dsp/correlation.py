@@ -1,0 +1,91 @@
+"""How well a wave matches a delayed copy of itself.
+
+The measure throughout is the mismatch: one minus the normalised correlation. It is 0 for a
+wave that repeats exactly, at any level and however fast it decays, and near 1 for noise.
+"""
+
+import math
+
+import numpy as np
+
+from midiconv.dsp.compiler import kernel
+from midiconv.dsp.records import Samples
+
+TINY = 1e-30
+
+
+@kernel
+def dot(a: Samples, b: Samples) -> float:
+    total = np.float32(0)
+    for i in range(len(a)):
+        total += a[i] * b[i]
+    return float(total)
+
+
+@kernel
+def rms(wave: Samples) -> float:
+    return math.sqrt(dot(wave, wave) / max(len(wave), 1))
+
+
+@kernel
+def mismatch(wave: Samples, lag: int, window: int) -> float:
+    """Compare the last `window` samples with those `lag` earlier."""
+    end = len(wave)
+    new, old = wave[end - window :], wave[end - window - lag : end - lag]
+    product = new_energy = old_energy = np.float32(0)
+    for i in range(len(new)):
+        product += new[i] * old[i]
+        new_energy += new[i] * new[i]
+        old_energy += old[i] * old[i]
+    return 1 - np.float64(product) / math.sqrt(np.float64(new_energy) * old_energy + TINY)
+
+
+@kernel
+def notch_bottom(before: float, at: float, after: float) -> tuple[float, float]:
+    """Offset and depth of the lowest point of a parabola through three neighbouring values."""
+    curvature = before - 2 * at + after
+    if curvature <= 0:
+        return 0.0, at
+    offset = min(max(0.5 * (before - after) / curvature, -1.0), 1.0)
+    return offset, max(at - 0.25 * (before - after) * offset, 0.0)
+
+
+@kernel
+def nearest_notch(wave: Samples, guess: float, window: int, reach: int) -> tuple[float, float]:
+    """Walk downhill from `guess`, `reach` lags at most. Gives the exact lag and its mismatch."""
+    lag = int(guess + 0.5)
+    before = mismatch(wave, lag - 1, window)
+    at = mismatch(wave, lag, window)
+    after = mismatch(wave, lag + 1, window)
+    for _ in range(reach):
+        if before < at and before < after and lag > 2:
+            lag -= 1
+            before, at, after = mismatch(wave, lag - 1, window), before, at
+        elif after < at:
+            lag += 1
+            before, at, after = at, after, mismatch(wave, lag + 1, window)
+        else:
+            break
+    if at > min(before, after):
+        return float(lag), 1.0
+    offset, depth = notch_bottom(before, at, after)
+    return lag + offset, depth
+
+
+@kernel
+def cancel_period(wave: Samples, period: float, gain: float, out: Samples) -> None:
+    """Fill `out` with the end of the wave less itself one period earlier: a comb filter.
+
+    Whatever repeats with that period vanishes. Any other note keeps its own period.
+    """
+    whole = int(period)
+    x = period - whole
+    # Cubic Lagrange weights for the four samples around the fractional delay, oldest first.
+    w0 = np.float32(gain * (x + 1) * x * (x - 1) / 6)
+    w1 = np.float32(-gain * (x + 1) * x * (x - 2) / 2)
+    w2 = np.float32(gain * (x + 1) * (x - 1) * (x - 2) / 2)
+    w3 = np.float32(-gain * x * (x - 1) * (x - 2) / 6)
+    start = len(wave) - len(out)
+    new, old = wave[start:], wave[start - whole - 2 :]
+    for i in range(len(out)):
+        out[i] = new[i] - (w0 * old[i] + w1 * old[i + 1] + w2 * old[i + 2] + w3 * old[i + 3])

@@ -1,0 +1,38 @@
+"""State for compiled code, declared as annotated classes and stored as numpy records.
+
+A class lists its fields as `float`, `int`, `bool`, another such class, or
+`Annotated[Samples, length]`. Compiled code gets a reference to the record and uses the fields
+by name, and the type checker sees the class.
+"""
+
+from functools import cache
+from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+
+import numpy as np
+from numpy.typing import NDArray
+
+Samples = NDArray[np.float32]
+Words = NDArray[np.uint64]
+Record = TypeVar("Record")
+
+_SCALARS = {float: np.float64, int: np.int64, bool: np.bool_}
+
+
+@cache
+def layout(record: type) -> np.dtype[Any]:
+    """The numpy type that holds the fields of this class."""
+    hints = get_type_hints(record, include_extras=True)
+    return np.dtype([(name, _field(hint)) for name, hint in hints.items()], align=True)
+
+
+def allocate(record: type[Record], count: int = 1) -> tuple[NDArray[Any], list[Record]]:
+    """Zeroed records: as the array that compiled code takes, and one by one for Python."""
+    array = np.zeros(count, layout(record))
+    return array, list(array.view(np.recarray))
+
+
+def _field(hint: Any) -> Any:
+    if get_origin(hint) is None:
+        return _SCALARS.get(hint) or layout(hint)
+    array, length = get_args(hint)
+    return (np.uint64 if array == Words else np.float32, (length,))

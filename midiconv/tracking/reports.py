@@ -1,0 +1,57 @@
+"""The sounding note, and the buffer through which compiled code reports on it."""
+
+import math
+
+from midiconv.dsp.compiler import kernel
+
+
+class Note:
+    sounding: bool
+    semitone: int
+    pitch: float
+    level: float
+    peak: float  # the highest level that it has reached
+    age_ms: int
+    legato: bool
+    brightness: float
+    pick_noise: float
+
+
+class Report:
+    """A NoteEvent as compiled code writes it."""
+
+    kind: int
+    string: int
+    time: int
+    played: int
+    semitone: int
+    pitch: float
+    level_db: float
+    legato: bool
+    brightness: float
+    pick_noise: float
+
+
+class Outbox:
+    """What one hop has to tell: at most the end of one note and the start of the next."""
+
+    first: Report
+    second: Report
+    count: int
+    string: int
+    now: int  # in input samples
+    last_played: int
+    samples_per_ms: float
+
+
+@kernel
+def report(outbox: Outbox, kind: int, note: Note, ago_ms: float) -> None:
+    outbox.last_played = max(outbox.last_played, outbox.now - int(ago_ms * outbox.samples_per_ms))
+    entry = outbox.second if outbox.count else outbox.first
+    outbox.count += 1
+    entry.kind, entry.string = kind, outbox.string
+    entry.time, entry.played = outbox.now, outbox.last_played
+    entry.semitone, entry.pitch = note.semitone, note.pitch
+    entry.level_db = 20 * math.log10(note.level + 1e-9)
+    entry.legato = note.legato
+    entry.brightness, entry.pick_noise = note.brightness, note.pick_noise

@@ -1,0 +1,58 @@
+"""The tracker's own units: working samples, hops, periods and pitches."""
+
+import math
+
+from midiconv.dsp.compiler import kernel
+from midiconv.tracking.settings import StringSettings
+
+# The tracker decides once a hop, so times in hops are times in milliseconds.
+HOPS_PER_SECOND = 1000
+# Enough samples in the shortest period to keep its first overtones and to interpolate well.
+SAMPLES_PER_SHORTEST_PERIOD = 12
+MIN_HOP, MAX_HOP = 6, 32
+MAX_LAG = 1000
+# Strings are tuned flat and bent sharp, so the search goes this far beyond the range.
+RANGE_MARGIN_SEMITONES = 0.8
+
+
+class Scale:
+    """Audio is resampled to a rate that suits the range, so any input rate tracks alike."""
+
+    hop: int  # working samples in a millisecond
+    concert_period: float  # of the A above middle C, in working samples
+    shortest: int  # periods in range, in working samples
+    longest: int
+
+
+def set_up_scale(scale: Scale, string: StringSettings, concert_pitch_hz: float) -> None:
+    lowest_hz, highest_hz = (
+        concert_pitch_hz * 2 ** ((semitone - 69) / 12)
+        for semitone in (
+            string.lowest_semitone - RANGE_MARGIN_SEMITONES,
+            string.highest_semitone + RANGE_MARGIN_SEMITONES,
+        )
+    )
+    wanted = int(SAMPLES_PER_SHORTEST_PERIOD * highest_hz / HOPS_PER_SECOND)
+    affordable = int((MAX_LAG - 2) * lowest_hz / HOPS_PER_SECOND)
+    scale.hop = min(max(wanted, MIN_HOP), MAX_HOP, affordable)
+    rate = scale.hop * HOPS_PER_SECOND
+    scale.concert_period = rate / concert_pitch_hz
+    scale.shortest = int(rate / highest_hz)
+    scale.longest = math.ceil(rate / lowest_hz)
+
+
+@kernel
+def pitch_of(scale: Scale, period: float) -> float:
+    return 69 + 12 * math.log2(scale.concert_period / period)
+
+
+@kernel
+def interval(period: float, other: float) -> float:
+    """Semitones from the pitch of one period up to that of the other."""
+    return 12 * math.log2(period / other)
+
+
+@kernel
+def hops_in(scale: Scale, samples: float) -> int:
+    """The fewest hops that cover this many samples."""
+    return int(samples / scale.hop) + 1
