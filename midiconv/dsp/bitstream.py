@@ -27,7 +27,7 @@ class Bitstream:
     high: bool
 
 
-@intrinsic
+@intrinsic  # type: ignore[untyped-decorator]
 def population_count(_context: Any, _word: Any) -> Any:
     """The number of set bits in a 64-bit word, in one machine instruction."""
 

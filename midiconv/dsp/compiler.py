@@ -37,17 +37,22 @@ def inlined(function: Function) -> Function:
     return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
 
 
+def interpreted(function: Function) -> Function:
+    """A kernel as plain Python, to read state without compiling anything."""
+    return cast(Function, function.py_func)  # type: ignore[attr-defined]
+
+
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
     folder = cache_folder()
     if folder is None:
         return kernel(function)
-    usual = numba.config.CACHE_DIR  # type: ignore[attr-defined]
-    numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
     finally:
-        numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
+        numba.config.CACHE_DIR = usual
 
 
 def warm_up(function: Any, *arguments: Any) -> None:

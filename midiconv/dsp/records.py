@@ -5,7 +5,6 @@ A class lists its fields as `float`, `int`, `bool`, another such class, or
 by name, and the type checker sees the class.
 """
 
-from functools import cache
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -18,7 +17,6 @@ Record = TypeVar("Record")
 _SCALARS = {float: np.float64, int: np.int64, bool: np.bool_}
 
 
-@cache
 def layout(record: type) -> np.dtype[Any]:
     """The numpy type that holds the fields of this class."""
     hints = get_type_hints(record, include_extras=True)

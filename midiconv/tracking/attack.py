@@ -9,10 +9,10 @@ from typing import Annotated
 
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.correlation import cancel_period, rms
-from midiconv.dsp.history import highest, past, recent
+from midiconv.dsp.history import past, recent
 from midiconv.dsp.records import Samples
 from midiconv.tracking.listener import Listener, level
-from midiconv.tracking.scale import MAX_LAG, Scale, hops_in, interval
+from midiconv.tracking.scale import MAX_LAG, Scale, interval
 from midiconv.tracking.search import Candidate, Search, find_period, longest_judged
 
 # The attack is where the wave first reaches this share of its peak. What comes before is the

@@ -2,7 +2,7 @@
 
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.correlation import nearest_notch
-from midiconv.dsp.history import History, push, past, recent
+from midiconv.dsp.history import History, past, push, recent
 from midiconv.tracking.listener import Listener
 from midiconv.tracking.scale import Scale, interval, pitch_of
 

@@ -1,7 +1,5 @@
 """The life of a note: one hop of every stage, and the rules that start and end notes."""
 
-import math
-
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.history import History, highest, past, push
 from midiconv.tracking.attack import ENOUGH_EVIDENCE, Attack, begin_attack, examine_attack
@@ -88,15 +86,16 @@ def track_hop(string: String) -> None:
     if past(ear.peaks, 0) > threshold:
         if attack.open:
             fresh = attack.age_ms > REOPEN_MS
-            if fresh and level_jumped(
-                ear,
-                scale,
-                max(period, min(attack.age_ms * scale.hop, scale.longest))
-                if period == 0
-                else period,
-            ):
-                begin_attack(attack, ear, scale, period, RISE_MS)
-            elif broke and attack.age_ms > 12:
+            if (
+                fresh
+                and level_jumped(
+                    ear,
+                    scale,
+                    max(period, min(attack.age_ms * scale.hop, scale.longest))
+                    if period == 0
+                    else period,
+                )
+            ) or (broke and attack.age_ms > 12):
                 begin_attack(attack, ear, scale, period, RISE_MS)
         elif broke or level_jumped(ear, scale, period or scale.longest):
             begin_attack(attack, ear, scale, period, RISE_MS)

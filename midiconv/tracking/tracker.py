@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from midiconv.dsp.compiler import entry_point, warm_up
+from midiconv.dsp.compiler import entry_point, interpreted, warm_up
 from midiconv.dsp.history import recent
 from midiconv.dsp.records import Samples, allocate, layout
 from midiconv.tracking.background import FIRST_FLOOR
@@ -111,7 +111,7 @@ class Tracker:
     def level_db(self) -> float:
         """The input's recent peak."""
         peaks = (source.string.ear.peaks for source in self._inputs)
-        return _decibels(max(recent.py_func(p, METER_MS, 0).max() for p in peaks))
+        return _decibels(max(interpreted(recent)(p, METER_MS, 0).max() for p in peaks))
 
     @property
     def channel(self) -> int:
