@@ -1,0 +1,35 @@
+import shutil
+
+from tests.support.command import midiconv
+from tests.support.takes import RIFF_KEYS, keys, read_midi
+
+
+def test_one_bad_file_is_named_and_the_rest_are_converted(riff_file, tmp_path):
+    (tmp_path / "bad.wav").write_text("not audio at all")
+    result = midiconv("convert", "bad.wav", riff_file, "--out-dir", "new/out", cwd=tmp_path)
+    assert result.returncode == 1
+    assert result.stderr.startswith("bad.wav: not WAV")
+    assert [path.name for path in (tmp_path / "new/out").iterdir()] == ["riff.mid"]
+    assert keys(read_midi(tmp_path / "new/out/riff.mid")) == RIFF_KEYS
+
+
+def test_an_existing_file_is_kept_unless_forced(riff_file):
+    output = riff_file.with_name("mine.mid")
+    output.write_text("edited by hand")
+    assert midiconv("convert", riff_file, "-o", output).returncode == 1
+    assert output.read_text() == "edited by hand"
+    assert midiconv("convert", riff_file, "-o", output, "--force").returncode == 0
+    assert keys(read_midi(output)) == RIFF_KEYS
+
+
+def test_two_takes_with_one_stem_do_not_overwrite_each_other(riff_file):
+    twin = shutil.copy(riff_file, riff_file.with_suffix(".wave"))
+    result = midiconv("convert", riff_file, twin, "--force")
+    assert result.returncode == 1
+    assert f"was just made from {riff_file}" in result.stderr
+
+
+def test_a_missing_channel_is_named_with_the_file(riff_file):
+    result = midiconv("convert", riff_file, "--channel", 2)
+    assert result.stderr.startswith(f"{riff_file}: There is no channel 2: the audio has 1.")
+    assert list(riff_file.parent.iterdir()) == [riff_file]

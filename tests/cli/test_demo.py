@@ -1,0 +1,19 @@
+from tests.support.command import midiconv
+from tests.support.takes import RIFF_KEYS, keys, read_midi
+
+NO_MIDI = ("--set", "midi.api=jack")  # and no server is running
+
+
+def test_the_demo_works_with_no_midi_system_and_can_be_repeated(tmp_path):
+    for options, shift in (([], 0), (["--instrument", "bass"], -12)):
+        result = midiconv("demo", *NO_MIDI, *options, cwd=tmp_path)
+        assert result.returncode == 0
+        assert keys(read_midi(tmp_path / "demo.mid")) == [key + shift for key in RIFF_KEYS]
+        assert all(word in result.stdout for word in ("legato", "bend of +2.0 semitones"))
+        assert "No MIDI system is running: start a JACK server." in result.stdout
+
+
+def test_someone_elses_demo_file_is_kept(tmp_path):
+    (tmp_path / "demo.mid").write_text("my band's demo")
+    assert midiconv("demo", *NO_MIDI, cwd=tmp_path).returncode == 1
+    assert (tmp_path / "demo.mid").read_text() == "my band's demo"

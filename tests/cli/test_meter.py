@@ -1,0 +1,21 @@
+from midiconv.cli.meter import Meter, meter_line
+from midiconv.service.daemon import Status
+
+
+def test_the_line_shows_level_note_and_cents():
+    line = meter_line(Status(-18.2, 56.88, 2, 0, 0), clipping=False)
+    assert line.rstrip() == "in 2 [##################......] -18 dB  A3  -12 cents"
+
+
+def test_the_line_shows_silence_and_trouble():
+    line = meter_line(Status(float("-inf"), None, 1, 9, 2), clipping=True)
+    assert line == "in 1 [........................] -72 dB  -              CLIPPING  2 dropouts"
+
+
+def test_off_a_terminal_each_trouble_is_told_once(capsys):
+    meter = Meter()
+    for count in range(5):
+        meter.show(Status(-3, 60, 1, count, count))
+    output = capsys.readouterr()
+    assert output.out == ""
+    assert [output.err.count(word) for word in ("clipping", "dropped out")] == [1, 1]
