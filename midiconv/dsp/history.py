@@ -43,3 +43,12 @@ def highest(history: History, count: int, back: int) -> float:
     for value in recent(history, count, back):
         top = max(top, value)
     return top
+
+
+@kernel
+def lowest(history: History, count: int, back: int) -> float:
+    """The smallest of the values that `recent` gives."""
+    bottom = past(history, back)
+    for value in recent(history, count, back):
+        bottom = min(bottom, value)
+    return bottom

@@ -21,6 +21,7 @@ SLOPE_MS = 8
 MAX_LEAD_SEMITONES = 0.3
 # Filters, and the wait for the next update, add this much.
 LEAD_MS = 1.5
+GONE_MISMATCH_F = 0.6
 
 
 class Follower:
@@ -55,6 +56,8 @@ def follow(follower: Follower, ear: Listener, scale: Scale) -> None:
         follower.period += (period - follower.period) * min(
             1.0, (GOOD_MISMATCH / (mismatch + 1e-9)) ** 2
         )
+    elif mismatch < GONE_MISMATCH_F:
+        follower.lost_ms = min(follower.lost_ms + 1, 10)
     else:
         follower.lost_ms += 1
     pitch = pitch_of(scale, follower.period)

@@ -24,7 +24,7 @@ from midiconv.tracking.scale import HOPS_PER_SECOND, Scale, hops_in
 BANDWIDTH = 0.2
 # Corners as multiples of the lowest and the highest frequency in range.
 RUMBLE_CORNER = 0.6
-BRIGHT_CORNER = 4.0
+BRIGHT_CORNER = 12.0
 SMOOTH_CORNER = 0.6
 # The bit triggers' envelope lasts long enough to span any period.
 ENVELOPE_PERIODS = 10
@@ -33,6 +33,8 @@ BIAS = 1e-12
 # Anything louder is not audio, and would overflow the sums.
 MAX_SAMPLE = 100.0
 FULL_SCALE = 0.999
+EDGE_MIX = 0.5
+BRIGHT_Q = 0.1
 
 
 class Listener:
@@ -51,6 +53,7 @@ class Listener:
     smooth: History
     peaks: History  # of the whole wave, one a hop
     bright_peaks: History
+    edge_peaks: History  # of the changes in `bright`, which are mostly the pick's
     peak: float
     envelope_decay: float
     above: Bitstream
@@ -65,8 +68,8 @@ def set_up_listener(ear: Listener, scale: Scale, sample_rate: int) -> None:
     tune_low_pass(ear.anti_alias_2, bandwidth_hz, sample_rate, BUTTERWORTH_4_QS[1])
     tune_high_pass(ear.rumble, RUMBLE_CORNER * lowest_hz, rate, q=0.5)
     # With so low a Q the poles lie far apart, and the slope across the range is 6 dB an octave.
-    corner_hz = min(BRIGHT_CORNER * lowest_hz, highest_hz)
-    tune_high_pass(ear.brighten, 0.1 * corner_hz, rate, q=0.1)
+    corner_hz = min(BRIGHT_CORNER * lowest_hz, 2 * highest_hz)
+    tune_high_pass(ear.brighten, BRIGHT_Q * corner_hz, rate, q=BRIGHT_Q)
     tune_low_pass(ear.soften, SMOOTH_CORNER * highest_hz, rate, q=0.6)
     ear.step = sample_rate / rate
     ear.due = ear.step
@@ -115,6 +118,7 @@ def _keep(ear: Listener, sample: float) -> None:
 def _close_hop(ear: Listener, scale: Scale) -> None:
     push(ear.peaks, ear.peak)
     push(ear.bright_peaks, peak_of(recent(ear.bright, scale.hop, 0)))
+    push(ear.edge_peaks, _steepest(recent(ear.bright, scale.hop + 2, 0)))
     hop = recent(ear.smooth, scale.hop, 0)
     append_bits(ear.above, hop, 1.0, ear.envelope_decay)
     append_bits(ear.below, hop, -1.0, ear.envelope_decay)
@@ -126,6 +130,14 @@ def peak_of(wave: Samples) -> float:
     peak = 0.0
     for sample in wave:
         peak = max(peak, abs(sample))
+    return peak
+
+
+@kernel
+def _steepest(wave: Samples) -> float:
+    peak = 0.0
+    for i in range(2, len(wave)):
+        peak = max(peak, abs(wave[i] - wave[i - 1] - EDGE_MIX * (wave[i - 1] - wave[i - 2])))
     return peak
 
 

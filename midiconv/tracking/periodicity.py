@@ -9,11 +9,12 @@ from typing import Annotated
 from midiconv.dsp.bitstream import WORD_BITS, count_differences, count_ones
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.correlation import nearest_notch
+from midiconv.dsp.correlogram import MAX_LAG
 from midiconv.dsp.history import recent
 from midiconv.dsp.records import Samples
 from midiconv.tracking.listener import Listener
-from midiconv.tracking.scale import MAX_LAG, Scale, interval
-from midiconv.tracking.search import shortest_deep_notch
+from midiconv.tracking.scale import Scale, interval
+from midiconv.tracking.search import fundamental_notch
 
 SURVEY_EVERY_MS = 8
 CONFIRMED_MISMATCH = 0.08
@@ -38,7 +39,7 @@ def survey(view: Periodicity, ear: Listener, scale: Scale) -> None:
     for lag in range(1, len(curve)):
         differing = count_differences(ear.above, lag, words)
         curve[lag] = per_bit * (differing + count_differences(ear.below, lag, words))
-    period, view.mismatch = _confirm(ear, scale, shortest_deep_notch(curve, scale.shortest).period)
+    period, view.mismatch = _confirm(ear, scale, fundamental_notch(curve, scale.shortest).period)
     same = period > 0 and view.period > 0 and abs(interval(view.period, period)) < SAME_SEMITONES
     view.steady_ms = view.steady_ms + SURVEY_EVERY_MS if same else 0
     view.period = period

@@ -13,6 +13,7 @@ class Note:
     peak: float  # the highest level that it has reached
     age_ms: int
     legato: bool
+    over_another: bool
     brightness: float
     pick_noise: float
 

@@ -3,14 +3,14 @@
 import math
 
 from midiconv.dsp.compiler import kernel
+from midiconv.dsp.correlogram import MAX_HOP, MAX_LAG
 from midiconv.tracking.settings import StringSettings
 
 # The tracker decides once a hop, so times in hops are times in milliseconds.
 HOPS_PER_SECOND = 1000
 # Enough samples in the shortest period to keep its first overtones and to interpolate well.
 SAMPLES_PER_SHORTEST_PERIOD = 12
-MIN_HOP, MAX_HOP = 6, 32
-MAX_LAG = 1000
+MIN_HOP = 6
 # Strings are tuned flat and bent sharp, so the search goes this far beyond the range.
 RANGE_MARGIN_SEMITONES = 0.8
 

@@ -10,14 +10,15 @@ from numpy.typing import NDArray
 from midiconv.dsp.compiler import entry_point, interpreted, warm_up
 from midiconv.dsp.history import recent
 from midiconv.dsp.records import Samples, allocate, layout
-from midiconv.tracking.background import FIRST_FLOOR
+from midiconv.tracking.background import LOUDEST_NOISE
 from midiconv.tracking.events import END, NoteEvent
+from midiconv.tracking.hop import track_hop
 from midiconv.tracking.inputs import HOLD_SECONDS, Chooser, choose_input
 from midiconv.tracking.listener import listen, set_up_listener
-from midiconv.tracking.notes import String, track_hop
 from midiconv.tracking.reports import Report
 from midiconv.tracking.scale import HOPS_PER_SECOND, set_up_scale
 from midiconv.tracking.settings import TrackerSettings
+from midiconv.tracking.state import String
 
 CHUNK_FRAMES = 8192
 AUTO_CHANNEL = -1
@@ -144,7 +145,7 @@ def _set_up(
     string.gate_open = 10 ** (settings.gate_open_db / 20)
     string.gate_close = 10 ** (settings.gate_close_db / 20)
     string.patience = PATIENCE[settings.response]
-    string.background.floor = FIRST_FLOOR
+    string.threshold = max(string.gate_open, LOUDEST_NOISE)
     string.outbox.string = index
     string.outbox.samples_per_ms = sample_rate / HOPS_PER_SECOND
 
