@@ -33,9 +33,10 @@ def run(settings: SettingOptions) -> None:
     from midiconv.service.daemon import Daemon
 
     source = PortAudioSource(config.audio)
-    output = MidiOutput(config.midi)
-    with compile_notice():
+    with contextlib.ExitStack() as on_failure, compile_notice():
+        output = on_failure.enter_context(contextlib.closing(MidiOutput(config.midi)))
         daemon = Daemon(config, source, output)
+        on_failure.pop_all()
     on_stop_signal(daemon.request_stop)
     favour_audio_thread()
     try:

@@ -19,12 +19,17 @@ _SYSTEMS = {
     "coremidi": ("API_MACOSX_CORE", "CoreMIDI", "check Audio MIDI Setup"),
     "winmm": ("API_WINDOWS_MM", "Windows MIDI", "check the MIDI drivers in Device Manager"),
 }
-# JACK takes messages once a period, so the last ones need this long to leave.
-DRAIN_S = 0.1
+# JACK acts once a period, so a connection needs this long to carry messages, and the last
+# messages this long to leave.
+SETTLE_S = 0.1
 
 
 class MidiOutput:
-    """A client of the MIDI system. It is checked when made, but has no port until `open`."""
+    """A client of the MIDI system. It is checked when made, but has no port until `open`.
+
+    Close it even if it was never opened: JACK waits for a client that vanishes, and so stalls
+    every other program's audio.
+    """
 
     def __init__(self, config: MidiConfig) -> None:
         self._config = config
@@ -32,7 +37,11 @@ class MidiOutput:
         self.system, self._client = _connect_to_system(config.api, config.port)
         self.send: Callable[[bytes], None] = self._client.send_message
         if config.connect:
-            self._find(config.connect)
+            try:
+                self._find(config.connect)
+            except MidiconvError:
+                self.close()
+                raise
 
     def destinations(self) -> list[str]:
         """The ports that can be played."""
@@ -46,6 +55,7 @@ class MidiOutput:
                 if self._config.connect:
                     index, destination = self._find(self._config.connect)
                     self._client.open_port(index, name)
+                    time.sleep(SETTLE_S)
                     opened = f'connected to "{destination}"'
                 else:
                     self._client.open_virtual_port(name)
@@ -66,13 +76,22 @@ class MidiOutput:
         for message in messages:
             self.send(message)
 
-    def close(self) -> None:
-        """Leave the synth silent and unbent, and remove the port."""
-        with quiet_libraries(), contextlib.suppress(_rtmidi().RtMidiError):
-            if self._is_open:
-                self._is_open = False
+    def silence(self) -> None:
+        """Leave the synth silent and unbent. Send nothing after this."""
+        if self._is_open:
+            self._is_open = False
+            with quiet_libraries(), contextlib.suppress(_rtmidi().RtMidiError):
                 self.send_all(protocol.silence(self._config.channel - 1))
-                time.sleep(DRAIN_S)
+                time.sleep(SETTLE_S)
+
+    def close(self) -> None:
+        """Silence the synth and remove the port.
+
+        RtMidi holds the interpreter's lock while it waits for a JACK cycle, here and in `open`.
+        So no audio callback may be running: the cycle would be waiting for that lock.
+        """
+        self.silence()
+        with quiet_libraries(), contextlib.suppress(_rtmidi().RtMidiError):
             self._client.delete()
 
     def _find(self, wanted: str) -> tuple[int, str]:

@@ -76,5 +76,6 @@ class Daemon:
         try:
             self._relay.stop()
         finally:
-            self._output.close()
+            self._output.silence()
             self._source.close()
+            self._output.close()  # last, because it blocks the audio callback
