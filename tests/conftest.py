@@ -41,3 +41,4 @@ def riff_file(tmp_path, riff_audio):
 def jack_server(config_home):
     with JackServer() as server:
         yield server
+        server.assert_running()

@@ -9,9 +9,10 @@ from midiconv import MidiconvError, load_config
 from midiconv.midi.ports import MidiOutput
 from midiconv.service.daemon import Daemon
 from midiconv.synth.string import Pluck, render
-from tests.support.jack_rig import Recorder, wait_for
+from tests.support.jack_rig import MidiListener, wait_for
 from tests.support.takes import RATE, assert_left_at_rest, keys
 
+ALL_NOTES_OFF = 123
 RINGING = render([Pluck(0.05, 1, 57.2)], RATE)[: RATE // 2, None]
 
 
@@ -28,16 +29,16 @@ class HandFedSource:
 @contextlib.contextmanager
 def daemon_with_a_note(jack_server):
     """Yields the daemon and its source; afterwards checks that nothing was left sounding."""
-    recorder, source = Recorder(jack_server), HandFedSource()
-    config = load_config(overrides={"midi.api": "jack", "midi.connect": "recorder"})
+    listener, source = MidiListener(jack_server), HandFedSource()
+    config = load_config(overrides={"midi.api": "jack", "midi.connect": "listener"})
     with contextlib.closing(Daemon(config, source, MidiOutput(config.midi))) as daemon:
         daemon.start()
         source.feed(RINGING, False)
-        wait_for(lambda: keys(recorder.messages))
+        wait_for(lambda: keys(listener.messages))
         yield daemon, source
     assert source.closed
-    assert keys(recorder.messages) == [57]
-    assert_left_at_rest(recorder.messages)
+    assert keys(listener.messages) == [57]
+    assert_left_at_rest(listener.messages)
 
 
 def test_the_status_shows_the_note(jack_server):
@@ -61,6 +62,23 @@ def test_a_failure_on_the_audio_thread_reaches_the_main_loop(jack_server):
         source.feed(None, False)
         with pytest.raises(MidiconvError, match="Playing failed"):
             list(daemon.watch())
+
+
+def test_the_synth_is_silenced_before_the_audio_closes_and_the_port_goes_after(jack_server):
+    """A lost device can hang in `close`, and removing a JACK port blocks the audio callback."""
+    listener, source = MidiListener(jack_server), HandFedSource()
+    config = load_config(overrides={"midi.api": "jack", "midi.connect": "listener"})
+    onlooker = jack_server.client("onlooker")
+
+    def close():
+        wait_for(lambda: any(message.is_cc(ALL_NOTES_OFF) for message in listener.messages))
+        source.closed = bool(onlooker.get_ports("midiconv:"))
+
+    source.close = close
+    with contextlib.closing(Daemon(config, source, MidiOutput(config.midi))) as daemon:
+        daemon.start()
+    assert source.closed
+    wait_for(lambda: not onlooker.get_ports("midiconv:"))
 
 
 def test_a_dropout_ends_the_note(jack_server):

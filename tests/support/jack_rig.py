@@ -15,6 +15,8 @@ from tests.support.takes import RATE
 
 PERIOD = 256
 PATIENCE_S = 60
+# Far above any delay from load, and below the 20 s for which the server waits on a lost client.
+HALT_S = 10
 
 
 def require(present, what):
@@ -31,7 +33,10 @@ def wait_for(condition):
 
 
 class JackServer(contextlib.ExitStack):
-    """Synchronous, so that a busy machine slows the audio down instead of losing some."""
+    """Synchronous, so that a busy machine slows the audio down instead of losing some.
+
+    The price: a client that dies without leaving, or that cannot answer, halts it for 20 s.
+    """
 
     def __enter__(self):
         require(shutil.which("jackd"), "jackd")
@@ -42,7 +47,15 @@ class JackServer(contextlib.ExitStack):
         self.name = os.environ["JACK_DEFAULT_SERVER"]
         options = f"-n {self.name} --no-realtime --sync -t 2000 -d dummy -r {RATE} -p {PERIOD}"
         self.process = self.spawn(["jackd", *options.split()], stdout=subprocess.DEVNULL)
+        self._probe = self.client("probe")  # returns once the server answers
         return self
+
+    def assert_running(self):
+        """Fail if a client has vanished without leaving. Activation takes a whole cycle."""
+        began = time.monotonic()
+        self._probe.activate()
+        self._probe.deactivate()
+        assert time.monotonic() - began < HALT_S, "a client halted the JACK server"
 
     def spawn(self, command, **options):
         process = self.enter_context(subprocess.Popen(command, text=True, **options))
@@ -69,7 +82,10 @@ class JackServer(contextlib.ExitStack):
 
 
 def _end(process):
-    process.terminate()
+    if process.stdin:
+        process.stdin.close()  # FluidSynth leaves JACK at the end of its input, but not on a signal
+    else:
+        process.terminate()
     try:
         process.wait(PATIENCE_S)
     except subprocess.TimeoutExpired:
@@ -99,6 +115,28 @@ class Guitar:
         if len(left := self._left):
             plugged[: len(left)] = left[:frames]
             self._left = left[frames:]
+
+
+class MidiListener:
+    """Collects what is sent to "listener:midi", for a sender in this same process.
+
+    A Recorder would deadlock there: RtMidi holds the interpreter's lock while it waits for a cycle,
+    and the cycle waits for the Recorder's Python callback. This port's callback is in C.
+    """
+
+    def __init__(self, server):
+        import rtmidi
+
+        self._messages = []
+        self._port = rtmidi.MidiIn(rtmidi.API_UNIX_JACK, "listener")
+        server.callback(self._port.delete)
+        self._port.open_virtual_port("midi")
+
+    @property
+    def messages(self):
+        while received := self._port.get_message():
+            self._messages.append(mido.Message.from_bytes(received[0]))
+        return self._messages
 
 
 class Recorder:
