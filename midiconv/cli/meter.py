@@ -17,6 +17,7 @@ FLOOR_DB = -72.0
 BAR_COLUMNS = 24
 # One clipped sample would otherwise be gone before the eye can catch it.
 CLIP_HOLD_S = 1.5
+_ERASE_TO_END = "\x1b[K"
 
 
 def meter_line(status: "Status", clipping: bool) -> str:
@@ -63,10 +64,10 @@ class Meter:
     def close(self) -> None:
         if self._line:
             self._draw("")
-            click.echo("\r", nl=False)
 
     def _draw(self, line: str) -> None:
         if line != self._line:
-            width = shutil.get_terminal_size().columns - 1
-            click.echo(f"\r{line[:width]:{width}}", nl=False)
+            # A line that wraps, even through the echo of Ctrl-C, can no longer be erased.
+            width = shutil.get_terminal_size().columns - len("^C") - 1
+            click.echo(f"\r{line[:width]}{_ERASE_TO_END}", nl=False)
             self._line = line

@@ -19,3 +19,14 @@ def test_off_a_terminal_each_trouble_is_told_once(capsys):
     output = capsys.readouterr()
     assert output.out == ""
     assert [output.err.count(word) for word in ("clipping", "dropped out")] == [1, 1]
+
+
+def test_on_a_terminal_the_line_leaves_room_for_ctrl_c_and_is_erased(capsys, monkeypatch):
+    monkeypatch.setattr("sys.stdout.isatty", lambda: True)
+    monkeypatch.setenv("COLUMNS", "40")
+    meter = Meter()
+    meter.show(Status(level_db=-18, pitch=57.2, channel=1, clipped=0, dropouts=0))
+    meter.close()
+    _, drawn, erased = capsys.readouterr().out.split("\r")
+    assert len(drawn.removesuffix("\x1b[K") + "^C") < 40
+    assert erased == "\x1b[K"
