@@ -1,6 +1,8 @@
 """`midiconv demo`."""
 
 import contextlib
+import itertools
+import statistics
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -25,7 +27,8 @@ SAMPLE_RATE = 48_000
 TRACK_NAME = "midiconv demo"
 # For the table only: how far a note must move to be called a bend or vibrato.
 BEND_SEMITONES = 0.75
-VIBRATO_SEMITONES = 0.25
+VIBRATO_SEMITONES = 0.1  # to each side
+VIBRATO_SWINGS = 4  # two full cycles; a mute or a hammer-on pulls the pitch only once
 # Synths that connect to every new port by themselves need a moment to do it.
 CONNECT_WAIT_S = 0.5
 _HEADER_BYTES = 64
@@ -99,9 +102,16 @@ def _remark(note: HeardNote, previous: HeardNote | None) -> str:
     widest = max(note.bends, key=abs)
     if abs(widest) > BEND_SEMITONES:
         return f"bend of {widest:+.1f} semitones"
-    if max(note.bends) - min(note.bends) > VIBRATO_SEMITONES:
+    if _swings(note.bends) >= VIBRATO_SWINGS:
         return "vibrato"
     return "legato" if previous and previous.end_s == note.start_s else ""
+
+
+def _swings(bends: list[float]) -> int:
+    """How many times the pitch goes out to one side of its centre, taking the sides in turn."""
+    centre = statistics.median(bends)
+    sides = (bend > centre for bend in bends if abs(bend - centre) > VIBRATO_SEMITONES)
+    return sum(1 for _ in itertools.groupby(sides))
 
 
 def _play(performance: Performance, config: "MidiConfig") -> None:

@@ -17,3 +17,9 @@ def test_someone_elses_demo_file_is_kept(tmp_path):
     (tmp_path / "demo.mid").write_text("my band's demo")
     assert midiconv("demo", *NO_MIDI, cwd=tmp_path).returncode == 1
     assert (tmp_path / "demo.mid").read_text() == "my band's demo"
+
+
+def test_only_the_ornaments_that_were_played_are_named(tmp_path):
+    rows = midiconv("demo", *NO_MIDI, cwd=tmp_path).stdout.splitlines()
+    remarks = [" ".join(row.split()[6:7]) for row in rows if " s " in row]
+    assert remarks == ["", "", "", "legato", "", "", "bend", "", "vibrato"]
