@@ -29,9 +29,17 @@ def read_toml(path: Path) -> dict[str, Any]:
     except tomli.TOMLDecodeError as error:
         raise ConfigError(f"{path}, {_describe(error)}") from error
     # A legacy code page does no harm in a comment, but a name in one would be a guess.
-    if _UNDECODABLE in repr(tables):
-        raise ConfigError(f"{path}: a value has letters in an old encoding. Save it as UTF-8.")
+    if garbled := _garbled_key(tables):
+        raise ConfigError(f"{path}: {garbled} has letters in an old encoding. Save it as UTF-8.")
     return tables
+
+
+def _garbled_key(tables: dict[str, Any]) -> str | None:
+    for key, value in tables.items():
+        if _UNDECODABLE in repr((key, value)):
+            inner = _garbled_key(value) if isinstance(value, dict) else None
+            return f"{key}.{inner}" if inner else key
+    return None
 
 
 def _describe(error: tomli.TOMLDecodeError) -> str:

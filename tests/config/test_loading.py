@@ -38,7 +38,7 @@ def test_files_load_however_they_were_saved(encoding, newline, load):
 
 def test_a_code_page_passes_in_a_comment_but_is_not_guessed_in_a_value(load):
     assert load(SAMPLE.replace("û", "u"), "cp1252").midi.port == "Flute"
-    with pytest.raises(ConfigError, match="Save it as UTF-8"):
+    with pytest.raises(ConfigError, match=r"(?i)midi\.port has letters .* Save it as UTF-8"):
         load(SAMPLE, "cp1252")
 
 
