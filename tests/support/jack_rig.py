@@ -4,7 +4,9 @@ import contextlib
 import os
 import shutil
 import subprocess
+import tempfile
 import time
+from pathlib import Path
 
 import mido
 import numpy as np
@@ -13,7 +15,9 @@ import pytest
 from tests.support.command import MIDICONV
 from tests.support.takes import RATE
 
-PERIOD = 256
+# Whole milliseconds. The tracker decides once a millisecond, so a take then meets those moments
+# as it does in a file, however many periods of silence came first.
+PERIOD = 8 * RATE // 1000
 PATIENCE_S = 60
 # Far above any delay from load, and below the 20 s for which the server waits on a lost client.
 HALT_S = 10
@@ -32,6 +36,20 @@ def wait_for(condition):
     return result
 
 
+@contextlib.contextmanager
+def _turn_at_jack():
+    """Make test runs on one machine take turns.
+
+    A joining client's socket is named after the client and the user but not the server, so
+    namesakes that join two servers at the same moment fail or hang.
+    """
+    import fcntl
+
+    with Path(tempfile.gettempdir(), f"midiconv-test-jack-{os.getuid()}.lock").open("w") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        yield
+
+
 class JackServer(contextlib.ExitStack):
     """Synchronous, so that a busy machine slows the audio down instead of losing some.
 
@@ -43,6 +61,7 @@ class JackServer(contextlib.ExitStack):
         import jack
 
         super().__enter__()
+        self.enter_context(_turn_at_jack())
         self._jack = jack
         self.name = os.environ["JACK_DEFAULT_SERVER"]
         options = f"-n {self.name} --no-realtime --sync -t 2000 -d dummy -r {RATE} -p {PERIOD}"
