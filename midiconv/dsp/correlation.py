@@ -28,6 +28,14 @@ def rms(wave: Samples) -> float:
 
 
 @kernel
+def peak_of(wave: Samples) -> float:
+    peak = 0.0
+    for sample in wave:
+        peak = max(peak, abs(sample))
+    return peak
+
+
+@kernel
 def mismatch(wave: Samples, lag: int, window: int) -> float:
     """Compare the last `window` samples with those `lag` earlier."""
     end = len(wave)
@@ -73,7 +81,7 @@ def nearest_notch(wave: Samples, guess: float, window: int, reach: int) -> tuple
 
 
 @kernel
-def cancel_period(wave: Samples, period: float, gain: float, out: Samples) -> None:
+def cancel_period(wave: Samples, period: float, out: Samples) -> None:
     """Fill `out` with the end of the wave less itself one period earlier: a comb filter.
 
     Whatever repeats with that period vanishes. Any other note keeps its own period.
@@ -81,10 +89,10 @@ def cancel_period(wave: Samples, period: float, gain: float, out: Samples) -> No
     whole = int(period)
     x = period - whole
     # Cubic Lagrange weights for the four samples around the fractional delay, oldest first.
-    w0 = np.float32(gain * (x + 1) * x * (x - 1) / 6)
-    w1 = np.float32(-gain * (x + 1) * x * (x - 2) / 2)
-    w2 = np.float32(gain * (x + 1) * (x - 1) * (x - 2) / 2)
-    w3 = np.float32(-gain * x * (x - 1) * (x - 2) / 6)
+    w0 = np.float32((x + 1) * x * (x - 1) / 6)
+    w1 = np.float32(-(x + 1) * x * (x - 2) / 2)
+    w2 = np.float32((x + 1) * (x - 1) * (x - 2) / 2)
+    w3 = np.float32(-x * (x - 1) * (x - 2) / 6)
     start = len(wave) - len(out)
     new, old = wave[start:], wave[start - whole - 2 :]
     for i in range(len(out)):

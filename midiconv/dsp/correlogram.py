@@ -15,8 +15,8 @@ from midiconv.dsp.records import Samples
 MAX_LAG = 1000
 MAX_HOP = 32
 ROWS = 64
-# Energies are kept for this many samples: the longest window behind the longest lag.
-ENERGY_LENGTH = 8192
+# The most samples that can be taken after a restart.
+MAX_SAMPLES = 8192
 # Lags are worked in whole groups of this many, which fill the vector registers.
 LANES = 16
 ROW_LENGTH = MAX_LAG + 2 * LANES
@@ -28,8 +28,8 @@ class Correlogram:
     hops: int  # taken since the last `restart`
     products: Annotated[Samples, ROWS * ROW_LENGTH]
     # The next two run newest first, so that a longer lag is a higher index.
-    wave: Annotated[Samples, ENERGY_LENGTH + 2 * ROW_LENGTH]
-    energy: Annotated[Samples, ENERGY_LENGTH + 2 * ROW_LENGTH]  # summed since the restart
+    wave: Annotated[Samples, MAX_SAMPLES + 2 * ROW_LENGTH]
+    energy: Annotated[Samples, MAX_SAMPLES + 2 * ROW_LENGTH]  # summed since the restart
     head: int
 
 
@@ -44,10 +44,10 @@ def restart(gram: Correlogram, hop: int, longest_lag: int) -> None:
     """Forget the past: the wave is taken to have been silent until now."""
     gram.hop, gram.width = hop, (longest_lag // LANES + 1) * LANES
     gram.hops = 0
-    gram.head = ENERGY_LENGTH
+    gram.head = MAX_SAMPLES
     _row(gram, 0)[:] = 0
-    gram.wave[ENERGY_LENGTH : ENERGY_LENGTH + gram.width] = 0
-    gram.energy[ENERGY_LENGTH : ENERGY_LENGTH + gram.width] = 0
+    gram.wave[MAX_SAMPLES : MAX_SAMPLES + gram.width] = 0
+    gram.energy[MAX_SAMPLES : MAX_SAMPLES + gram.width] = 0
 
 
 @kernel
@@ -76,17 +76,22 @@ def add_hop(gram: Correlogram, samples: Samples) -> None:
 
 
 @kernel
-def fill_mismatch(gram: Correlogram, curve: Samples, first: int, last: int, hops: int) -> None:
-    """Set `curve` from lag `first` to `last`, comparing the newest `hops` hops."""
+def recent_rms(gram: Correlogram, count: int) -> float:
+    """The level of the newest `count` samples."""
+    energy = gram.energy[gram.head] - gram.energy[gram.head + count]
+    return math.sqrt(max(energy, 0.0) / max(count, 1))
+
+
+@kernel
+def fill_mismatch(gram: Correlogram, out: Samples, first_lag: int, hops: int) -> None:
+    """Fill `out` with the mismatch from `first_lag` up, comparing the newest `hops` hops."""
     hops = min(hops, gram.hops, ROWS - 1)
-    now, then = _row(gram, 0)[first:], _row(gram, hops)[first:]
-    start = gram.head + hops * gram.hop
-    new_energy = gram.energy[gram.head] - gram.energy[start]
-    old_end, old_start = gram.energy[gram.head + first :], gram.energy[start + first :]
+    now, then = _row(gram, 0)[first_lag:], _row(gram, hops)[first_lag:]
+    end, start = gram.head, gram.head + hops * gram.hop
+    old_end, old_start = gram.energy[end + first_lag :], gram.energy[start + first_lag :]
     # Sums of single precision cannot tell less than this from nothing.
-    least = np.float32(1e-5) * gram.energy[gram.head] + np.float32(1e-18)
-    scale = np.float32(1 / math.sqrt(new_energy + least))
-    out = curve[first : last + 1]
-    for i in range(len(out)):
+    least = np.float32(1e-5) * gram.energy[end] + np.float32(1e-18)
+    scale = np.float32(1 / math.sqrt(gram.energy[end] - gram.energy[start] + least))
+    for i in range(min(len(out), len(now))):
         old_energy = old_end[i] - old_start[i] + least
         out[i] = np.float32(1) - (now[i] - then[i]) * scale / np.sqrt(old_energy)

@@ -1,65 +1,63 @@
 """Stage 4, weigh: follow the candidates after an onset, and gather evidence for one.
 
 Confidence sets the wait. A wave that repeats almost exactly is believed as soon as it has
-repeated; a rough one has to keep its period for longer.
+repeated; a rough one, or one whose pitch still drifts, has to last longer.
 """
 
 import math
-from typing import Annotated
 
 from midiconv.dsp.compiler import kernel
-from midiconv.dsp.correlation import cancel_period
-from midiconv.dsp.correlogram import MAX_HOP, add_hop, has_room, restart
-from midiconv.dsp.history import past, recent
-from midiconv.dsp.records import Samples
+from midiconv.dsp.correlogram import has_room
+from midiconv.dsp.history import past
+from midiconv.dsp.notches import Candidate
 from midiconv.tracking.listener import Listener
-from midiconv.tracking.scale import Scale, interval
-from midiconv.tracking.search import Candidate, Search, find_period, longest_judged
+from midiconv.tracking.scale import Scale, hops_in, interval, is_same_note
+from midiconv.tracking.search import longest_judged
+from midiconv.tracking.views import Views, best_candidate, feed_views, restart_views
 
-ATTACK_SHARE = 0.25
+# The attack is where the wave first reaches this share of its peak. What comes before is the
+# pick or the finger arriving on the string.
+ATTACK_SHARE = 0.34
+AUDIBLE_SHARE = 0.1
+# The noise of an attack has died by then, so a pitch that has not shown is not there.
 GIVE_UP_MS = 70
 GIVE_UP_PERIODS = 3
-SAME_SEMITONES = 0.35
-USELESS_MISMATCH = 0.5
+# Evidence grows each millisecond by the log of how far the mismatch lies below this.
+USELESS_MISMATCH = 0.4
 PERFECT_MISMATCH = 0.01
-UNCHECKED_OCTAVE_WEIGHT = 0.6
+# The longer the wave, the less a rough match can be chance.
+LENIENCE_PER_MS = 0.003
+MAX_USELESS_MISMATCH = 0.6
+# Until twice its period can be judged, a candidate may be an overtone of a lower note, and
+# overtones seldom match better than this.
+OVERTONE_MISMATCH = 0.36
+# A candidate longer than this share of the longest period is too low to be one.
+OVERTONE_PERIOD_SHARE = 0.75
+# A shorter lag that matches nearly as well leaves the octave in doubt.
+RIVAL_EQUAL = 1.4
 CLEAR_RIVAL_RATIO = 4.0
-CLEAN_MISMATCH = 0.05
-SMOOTH_HANDICAP = 4.0
-MIN_RESIDUE_SHARE = 0.2
-RESIDUE_HANDICAP = 1.5
-BLEND_RATIO = 2.0
-BLEND_MARGIN = 0.1
-KEEP_EVIDENCE = 0.5
-OLD_MARGIN = 0.1
+# A string that still rattles on the frets runs sharp and sinks fast. A drift of this much in a
+# millisecond halves the evidence.
+DRIFT_SEMITONES = 0.1
 
 
 class Attack:
     open: bool
     age_ms: int  # since the onset
     peak: float  # since the onset
-    old_period: float  # what rang before, or 0
     period: float  # the candidate
-    mismatch: float
+    mismatch: float  # 1 if there was no candidate in this hop
     evidence: float
-    steady_ms: int
-    in_residue: bool  # the candidate shows only once the old note is cancelled
-    other_period: float
-    other_evidence: float
-    bright: Search
-    smooth: Search
-    residue: Search
-    cancelled: Annotated[Samples, MAX_HOP]
+    steady_ms: int  # that the candidate has lasted
+    views: Views
 
 
 @kernel
 def begin_attack(attack: Attack, scale: Scale, old_period: float) -> None:
     attack.open = True
     attack.age_ms = attack.steady_ms = 0
-    attack.old_period = old_period
-    attack.peak = attack.period = attack.evidence = attack.other_evidence = 0.0
-    for search in (attack.bright, attack.smooth, attack.residue):
-        restart(search.gram, scale.hop, scale.longest + 5)
+    attack.peak = attack.period = attack.evidence = 0.0
+    restart_views(attack.views, scale, old_period)
 
 
 @kernel
@@ -70,88 +68,41 @@ def examine_attack(attack: Attack, ear: Listener, scale: Scale) -> None:
     while attack.age_ms > 1 and past(ear.peaks, attack.age_ms - 1) < ATTACK_SHARE * attack.peak:
         attack.age_ms -= 1
     too_old = attack.age_ms > GIVE_UP_MS + GIVE_UP_PERIODS * scale.longest / scale.hop
-    if too_old or not has_room(attack.bright.gram):
+    if too_old or not has_room(attack.views.bright.gram):
         attack.open = False
         return
-    add_hop(attack.bright.gram, recent(ear.bright, scale.hop, 0))
-    add_hop(attack.smooth.gram, recent(ear.smooth, scale.hop, 0))
-    if attack.old_period:
-        cancelled = attack.cancelled[: scale.hop]
-        wave = recent(ear.bright, scale.hop + int(attack.old_period) + 3, 0)
-        cancel_period(wave, attack.old_period, 1.0, cancelled)
-        add_hop(attack.residue.gram, cancelled)
+    feed_views(attack.views, ear, scale)
     elapsed = attack.age_ms * scale.hop
-    _weigh(attack, scale, _best_candidate(attack, scale, elapsed), elapsed)
-
-
-@kernel
-def _energy(search: Search, count: int) -> float:
-    gram = search.gram
-    return gram.energy[gram.head] - gram.energy[gram.head + count]
-
-
-@kernel
-def residue_level(attack: Attack, scale: Scale) -> float:
-    count = min(
-        int(attack.period) * (int(4 * scale.hop / attack.period) + 1), attack.age_ms * scale.hop
-    )
-    return math.sqrt(max(_energy(attack.residue, count), 0.0) / count)
-
-
-@kernel
-def _best_candidate(attack: Attack, scale: Scale, elapsed: int) -> Candidate:
-    best = find_period(attack.bright, scale, elapsed)
-    attack.in_residue = False
-    if best.mismatch > CLEAN_MISMATCH:
-        smooth = find_period(attack.smooth, scale, elapsed)
-        if SMOOTH_HANDICAP * smooth.mismatch < best.mismatch and not _divides(best, smooth.period):
-            best = smooth
-    if attack.old_period == 0:
-        return best
-    since = elapsed // 2
-    if _energy(attack.residue, since) < MIN_RESIDUE_SHARE**2 * _energy(attack.bright, since):
-        return best
-    new = find_period(attack.residue, scale, elapsed)
-    # Two notes that ring together repeat at a common multiple of their periods.
-    is_blend = is_multiple(best.period, attack.old_period) and new.period > 0
-    is_blend = is_blend and new.mismatch < BLEND_RATIO * best.mismatch + BLEND_MARGIN
-    if is_blend or RESIDUE_HANDICAP * new.mismatch < best.mismatch:
-        attack.in_residue = best.period == 0 or abs(interval(new.period, best.period)) > 0.5
-        return new
-    return best
-
-
-@kernel
-def _divides(candidate: Candidate, period: float) -> bool:
-    usable = candidate.mismatch < USELESS_MISMATCH
-    return usable and period > 1.5 * candidate.period and is_multiple(period, candidate.period)
-
-
-@kernel
-def is_multiple(period: float, of: float) -> bool:
-    times = round(period / of)
-    return times >= 1 and abs(interval(period, times * of)) < SAME_SEMITONES
-
-
-@kernel
-def _weigh(attack: Attack, scale: Scale, found: Candidate, elapsed: int) -> None:
-    if found.period == 0 or found.mismatch >= USELESS_MISMATCH:
-        attack.evidence *= KEEP_EVIDENCE
+    found = best_candidate(attack.views, scale, elapsed)
+    useless = min(USELESS_MISMATCH + LENIENCE_PER_MS * attack.age_ms, MAX_USELESS_MISMATCH)
+    if found.mismatch >= useless:
+        attack.evidence /= 2
         attack.mismatch = 1.0
         return
-    if attack.period == 0 or abs(interval(attack.period, found.period)) > SAME_SEMITONES:
-        returned = (
-            attack.other_evidence > 0
-            and abs(interval(attack.other_period, found.period)) < SAME_SEMITONES
-        )
-        kept = KEEP_EVIDENCE * attack.other_evidence if returned else 0.0
-        attack.other_period, attack.other_evidence = attack.period, attack.evidence
-        attack.evidence, attack.steady_ms = kept, 0
+    if is_same_note(attack.period, found.period):
+        attack.evidence /= 1 + (interval(attack.period, found.period) / DRIFT_SEMITONES) ** 2
+    else:
+        attack.evidence, attack.steady_ms = 0.0, 0
     attack.period, attack.mismatch = found.period, found.mismatch
+    attack.evidence += _weight(found, scale, elapsed, useless)
     attack.steady_ms += 1
+
+
+@kernel
+def began_ms(attack: Attack, ear: Listener, scale: Scale, old_level: float) -> int:
+    """How long ago the note began. Its first cycle may have started well below its peak."""
+    ago_ms = attack.age_ms + hops_in(scale, attack.period)
+    least = max(AUDIBLE_SHARE * attack.peak, 2 * old_level)
+    while ago_ms > attack.age_ms and past(ear.peaks, ago_ms - 1) < least:
+        ago_ms -= 1
+    return ago_ms
+
+
+@kernel
+def _weight(found: Candidate, scale: Scale, elapsed: int, useless: float) -> float:
+    unchecked = longest_judged(scale, elapsed) < min(2 * found.period, scale.longest)
+    may_be_overtone = unchecked and found.period < OVERTONE_PERIOD_SHARE * scale.longest
+    useless = OVERTONE_MISMATCH if may_be_overtone else useless
     mismatch = max(found.mismatch, PERFECT_MISMATCH)
-    weight = math.log(USELESS_MISMATCH / mismatch)
-    weight *= min(1.0, found.rival / mismatch / CLEAR_RIVAL_RATIO)
-    if longest_judged(scale, elapsed) < 2 * found.period < scale.longest:
-        weight *= UNCHECKED_OCTAVE_WEIGHT
-    attack.evidence += weight
+    lead = (found.rival / mismatch - RIVAL_EQUAL) / (CLEAR_RIVAL_RATIO - RIVAL_EQUAL)
+    return max(math.log(useless / mismatch), 0.0) * min(max(lead, 0.0), 1.0)

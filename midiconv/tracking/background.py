@@ -1,7 +1,8 @@
-"""What the tracker learns about the rig and the player: noise, playing level and tuning."""
+"""What the tracker learns about the rig and the player: noise, level, roughness and tuning."""
 
 from midiconv.dsp.compiler import kernel
-from midiconv.dsp.history import highest
+from midiconv.dsp.correlation import mismatch, nearest_notch
+from midiconv.dsp.history import HISTORY_LENGTH, highest, recent
 from midiconv.tracking.listener import Listener
 from midiconv.tracking.scale import HOPS_PER_SECOND, Scale
 
@@ -17,14 +18,22 @@ SILENCE = 1e-5
 ABOVE_FLOOR = 2.0
 # No usable rig is noisier than -34 dB. Until there has been time to hear it, it may be.
 LOUDEST_NOISE = 0.02
-# The mains keeps its frequency to about 0.2 %. G1 and B1 are 2 and 3 % from 50 and 60 Hz.
+# Nor does its hum reach this share of the playing level.
+HUM_SHARE = 0.3
 MAINS_HZ = (50.0, 60.0)
-MAINS_HARMONICS = 3
-MAINS_TOLERANCE = 0.006
-# The memory of how hard the player plucks fades by 3 dB a second.
-PLAYING_FADE = 0.9917
-# Each settled note moves the tuning this share of the way to its own.
-TUNING_RATE = 0.2
+# Hum's strong harmonics, the first three, lie below this.
+HIGHEST_HUM_HZ = 190.0
+# Hum is known by repeating at the mains period, over this window, as well as at any other.
+HUM_WINDOW_MS = 12
+HUM_KNOWN_MS = 34
+HUM_MARGIN = 0.003
+# Until a note has been played, plucks are taken to peak at -12 dB, as on a well set input.
+FIRST_PLAYING_LEVEL = 0.25
+# Each note moves these this share of the way to its own.
+LEVEL_RATE = 0.25
+ROUGHNESS_RATE = 0.1
+TUNING_RATE = 0.12
+MAX_ROUGHNESS = 0.2
 MAX_DETUNE_SEMITONES = 0.45
 
 
@@ -34,7 +43,9 @@ class Background:
     steady_windows: int
     steady_low: float  # the range of levels in those
     steady_high: float
-    playing_level: float
+    plucks: int
+    playing_level: float  # the usual peak of a pluck
+    roughness: float  # the usual mismatch of a ringing note
     tuning: float  # semitones from concert pitch
 
 
@@ -48,11 +59,10 @@ def learn_floor(background: Background, ear: Listener, sounding: bool) -> None:
     background.steady_windows += 1
     background.steady_low, background.steady_high = low, high
     background.windows += 1
-    if background.steady_windows >= STEADY_WINDOWS - 1:
+    if background.steady_windows >= STEADY_WINDOWS - 1:  # the first may hold a switch-on click
         first = background.windows <= STEADY_WINDOWS
         background.floor = low if first else max(background.floor, SILENCE) * FLOOR_RISE
     background.floor = min(background.floor, heard, LOUDEST_NOISE)
-    background.playing_level *= PLAYING_FADE
 
 
 @kernel
@@ -63,19 +73,38 @@ def least_note(background: Background) -> float:
 
 
 @kernel
-def is_hum(scale: Scale, period: float, peak: float) -> bool:
-    """Hum can start like a note, when a hand leaves the strings or a lamp is switched on."""
-    frequency = scale.hop * HOPS_PER_SECOND / period
-    for mains in MAINS_HZ:
-        harmonic = round(frequency / mains)
-        on_mains = abs(frequency - harmonic * mains) < MAINS_TOLERANCE * frequency
-        if on_mains and harmonic <= MAINS_HARMONICS and peak < LOUDEST_NOISE:
-            return True
-    return False
+def is_as_faint_as_hum(background: Background, peak: float) -> bool:
+    return peak < min(LOUDEST_NOISE, HUM_SHARE * background.playing_level)
 
 
 @kernel
-def learn_tuning(background: Background, detune: float) -> None:
-    if abs(detune - background.tuning) < 0.5:
-        tuning = background.tuning + TUNING_RATE * (detune - background.tuning)
-        background.tuning = min(max(tuning, -MAX_DETUNE_SEMITONES), MAX_DETUNE_SEMITONES)
+def may_be_hum(ear: Listener, scale: Scale, period: float, age_ms: int) -> bool:
+    """Hum can start like a note, when a hand leaves the strings or a lamp is switched on."""
+    rate = scale.hop * HOPS_PER_SECOND
+    if rate / period > HIGHEST_HUM_HZ:
+        return False
+    if age_ms < HUM_KNOWN_MS:
+        return True
+    wave, window = recent(ear.smooth, HISTORY_LENGTH, 0), HUM_WINDOW_MS * scale.hop
+    at_50, at_60 = round(rate / MAINS_HZ[0]), round(rate / MAINS_HZ[1])
+    at_mains = min(mismatch(wave, at_50, window), mismatch(wave, at_60, window))
+    return at_mains < nearest_notch(wave, period, window, 2)[1] + HUM_MARGIN
+
+
+@kernel
+def learn_level(background: Background, peak: float) -> None:
+    background.plucks += 1
+    rate = max(LEVEL_RATE, 1 / background.plucks)
+    background.playing_level *= (peak / background.playing_level) ** rate
+
+
+@kernel
+def learn_roughness(background: Background, roughness: float) -> None:
+    background.roughness += ROUGHNESS_RATE * (min(roughness, MAX_ROUGHNESS) - background.roughness)
+
+
+@kernel
+def learn_tuning(background: Background, pitch: float) -> None:
+    fret = pitch - background.tuning
+    tuning = background.tuning + TUNING_RATE * (fret - round(fret))
+    background.tuning = min(max(tuning, -MAX_DETUNE_SEMITONES), MAX_DETUNE_SEMITONES)

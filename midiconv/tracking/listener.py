@@ -9,6 +9,7 @@ import math
 
 from midiconv.dsp.bitstream import Bitstream, append_bits
 from midiconv.dsp.compiler import kernel
+from midiconv.dsp.correlation import peak_of
 from midiconv.dsp.filters import (
     BUTTERWORTH_4_QS,
     Biquad,
@@ -25,7 +26,9 @@ BANDWIDTH = 0.2
 # Corners as multiples of the lowest and the highest frequency in range.
 RUMBLE_CORNER = 0.6
 BRIGHT_CORNER = 12.0
-SMOOTH_CORNER = 0.6
+SMOOTH_CORNER = 0.8
+# With so low a Q the poles lie far apart, and the slope below the corner is 6 dB an octave.
+BRIGHT_Q = 0.1
 # The bit triggers' envelope lasts long enough to span any period.
 ENVELOPE_PERIODS = 10
 # Keeps the filters out of denormal numbers, which are slow, in digital silence.
@@ -33,8 +36,8 @@ BIAS = 1e-12
 # Anything louder is not audio, and would overflow the sums.
 MAX_SAMPLE = 100.0
 FULL_SCALE = 0.999
-EDGE_MIX = 0.5
-BRIGHT_Q = 0.1
+# The edge is the change in `bright` less this share of the change before: a steep high-pass.
+EDGE_MIX = 0.68
 
 
 class Listener:
@@ -67,8 +70,7 @@ def set_up_listener(ear: Listener, scale: Scale, sample_rate: int) -> None:
     tune_low_pass(ear.anti_alias_1, bandwidth_hz, sample_rate, BUTTERWORTH_4_QS[0])
     tune_low_pass(ear.anti_alias_2, bandwidth_hz, sample_rate, BUTTERWORTH_4_QS[1])
     tune_high_pass(ear.rumble, RUMBLE_CORNER * lowest_hz, rate, q=0.5)
-    # With so low a Q the poles lie far apart, and the slope across the range is 6 dB an octave.
-    corner_hz = min(BRIGHT_CORNER * lowest_hz, 2 * highest_hz)
+    corner_hz = min(BRIGHT_CORNER * lowest_hz, highest_hz)
     tune_high_pass(ear.brighten, BRIGHT_Q * corner_hz, rate, q=BRIGHT_Q)
     tune_low_pass(ear.soften, SMOOTH_CORNER * highest_hz, rate, q=0.6)
     ear.step = sample_rate / rate
@@ -123,14 +125,6 @@ def _close_hop(ear: Listener, scale: Scale) -> None:
     append_bits(ear.above, hop, 1.0, ear.envelope_decay)
     append_bits(ear.below, hop, -1.0, ear.envelope_decay)
     ear.peak, ear.filled = 0.0, 0
-
-
-@kernel
-def peak_of(wave: Samples) -> float:
-    peak = 0.0
-    for sample in wave:
-        peak = max(peak, abs(sample))
-    return peak
 
 
 @kernel

@@ -11,16 +11,16 @@ from midiconv.dsp.compiler import kernel
 from midiconv.dsp.correlation import nearest_notch
 from midiconv.dsp.correlogram import MAX_LAG
 from midiconv.dsp.history import recent
+from midiconv.dsp.notches import fundamental_notch
 from midiconv.dsp.records import Samples
 from midiconv.tracking.listener import Listener
-from midiconv.tracking.scale import Scale, interval
-from midiconv.tracking.search import fundamental_notch
+from midiconv.tracking.scale import Scale, is_same_note
 
 SURVEY_EVERY_MS = 8
+# Only a wave that repeats this well can overrule the faster stages.
 CONFIRMED_MISMATCH = 0.08
 # The share of a sine wave's bits that differ a third of a period later.
 PURE_THIRD = 0.8
-SAME_SEMITONES = 0.35
 
 
 class Periodicity:
@@ -40,7 +40,7 @@ def survey(view: Periodicity, ear: Listener, scale: Scale) -> None:
         differing = count_differences(ear.above, lag, words)
         curve[lag] = per_bit * (differing + count_differences(ear.below, lag, words))
     period, view.mismatch = _confirm(ear, scale, fundamental_notch(curve, scale.shortest).period)
-    same = period > 0 and view.period > 0 and abs(interval(view.period, period)) < SAME_SEMITONES
+    same = is_same_note(view.period, period)
     view.steady_ms = view.steady_ms + SURVEY_EVERY_MS if same else 0
     view.period = period
 

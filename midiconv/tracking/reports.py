@@ -13,7 +13,7 @@ class Note:
     peak: float  # the highest level that it has reached
     age_ms: int
     legato: bool
-    over_another: bool
+    old_period: float  # what rang before it, or 0
     brightness: float
     pick_noise: float
 

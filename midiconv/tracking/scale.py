@@ -13,6 +13,8 @@ SAMPLES_PER_SHORTEST_PERIOD = 12
 MIN_HOP = 6
 # Strings are tuned flat and bent sharp, so the search goes this far beyond the range.
 RANGE_MARGIN_SEMITONES = 0.8
+# Periods within 40 cents of each other are nearer than any two frets.
+SAME_NOTE_RATIO = 1.0234
 
 
 class Scale:
@@ -56,3 +58,20 @@ def interval(period: float, other: float) -> float:
 def hops_in(scale: Scale, samples: float) -> int:
     """The fewest hops that cover this many samples."""
     return int(samples / scale.hop) + 1
+
+
+@kernel
+def whole_periods(scale: Scale, period: float, least_ms: float) -> int:
+    """The samples in the fewest whole periods that last longer than this."""
+    return int(period * (int(least_ms * scale.hop / period) + 1) + 0.5)
+
+
+@kernel
+def is_same_note(period: float, other: float) -> bool:
+    """A period of 0, which stands for none, is the same as no other."""
+    return other / SAME_NOTE_RATIO < period < other * SAME_NOTE_RATIO
+
+
+@kernel
+def is_multiple(period: float, of: float) -> bool:
+    return of > 0 and is_same_note(period, round(period / of) * of)

@@ -11,14 +11,15 @@ from midiconv.tracking.reports import Note, Outbox
 from midiconv.tracking.scale import Scale
 
 
-class Before:
-    """The string just before an onset."""
+class Change:
+    """How the sound has changed across an onset."""
 
-    level: float
+    old_level: float
     dip: float  # the lowest level on the way to the onset
-    edge: float
-    others: float  # the level of whatever was not the ringing note
-    worst_mismatch: float  # of the ringing period since
+    others: float  # the bright level, before the onset, of all but the ringing note
+    was_clean: bool  # that note rang alone
+    edge_jump: float  # the largest since the onset
+    worst_mismatch: float  # of the ringing period, since the onset
 
 
 class String:
@@ -26,7 +27,7 @@ class String:
     ear: Listener
     onsets: Onsets
     attack: Attack
-    before: Before
+    change: Change
     follower: Follower
     periodicity: Periodicity
     background: Background
@@ -36,5 +37,6 @@ class String:
     threshold: float  # the least level that can be a note
     gate_open: float
     gate_close: float
-    patience: float
+    patience: float  # scales the evidence that a note needs
+    least_age_ms: float  # at which an attack can be a note
     clock_ms: int

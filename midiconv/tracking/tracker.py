@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from midiconv.dsp.compiler import entry_point, interpreted, warm_up
 from midiconv.dsp.history import recent
 from midiconv.dsp.records import Samples, allocate, layout
-from midiconv.tracking.background import LOUDEST_NOISE
+from midiconv.tracking.background import FIRST_PLAYING_LEVEL, LOUDEST_NOISE
 from midiconv.tracking.events import END, NoteEvent
 from midiconv.tracking.hop import track_hop
 from midiconv.tracking.inputs import HOLD_SECONDS, Chooser, choose_input
@@ -23,7 +23,12 @@ from midiconv.tracking.state import String
 CHUNK_FRAMES = 8192
 AUTO_CHANNEL = -1
 # How much evidence a note needs, as a multiple of the usual.
-PATIENCE = {"fast": 0.6, "balanced": 1.0, "careful": 2.0}
+PATIENCE = {"fast": 0.5, "balanced": 1.0, "careful": 3.0}
+# The click of a pick lasts about 5 ms, and can have a pitch of its own.
+LEAST_AGE_MS = {"fast": 5, "balanced": 7, "careful": 12}
+# Heavier strings take longer to settle. The guitar's longest period is the measure.
+GUITAR_PERIOD_MS = 14.3
+HEAVINESS_POWER = 0.6
 METER_MS = 50
 
 
@@ -144,8 +149,11 @@ def _set_up(
     set_up_listener(string.ear, string.scale, sample_rate)
     string.gate_open = 10 ** (settings.gate_open_db / 20)
     string.gate_close = 10 ** (settings.gate_close_db / 20)
-    string.patience = PATIENCE[settings.response]
+    heaviness = string.scale.longest / string.scale.hop / GUITAR_PERIOD_MS
+    string.patience = PATIENCE[settings.response] * heaviness**HEAVINESS_POWER
+    string.least_age_ms = LEAST_AGE_MS[settings.response]
     string.threshold = max(string.gate_open, LOUDEST_NOISE)
+    string.background.playing_level = FIRST_PLAYING_LEVEL
     string.outbox.string = index
     string.outbox.samples_per_ms = sample_rate / HOPS_PER_SECOND
 

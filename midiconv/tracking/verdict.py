@@ -1,116 +1,144 @@
-"""Stage 5, judge: is the candidate a note that was played, and is it sure yet."""
+"""Stage 5, judge, second half: is the note sure yet.
+
+Every reason for doubt multiplies the evidence that a note needs. So a clear pluck is played at
+once, and a doubtful one late rather than wrongly.
+"""
 
 from midiconv.dsp.compiler import kernel
-from midiconv.dsp.history import highest, lowest
-from midiconv.tracking.attack import is_multiple, residue_level
-from midiconv.tracking.background import is_hum
+from midiconv.dsp.history import highest
+from midiconv.tracking.attack import began_ms
+from midiconv.tracking.background import is_as_faint_as_hum, may_be_hum
+from midiconv.tracking.gestures import LEGATO, NOTHING, PLUCK, REPEAT, SAME_NOTE, recognise
 from midiconv.tracking.listener import level
 from midiconv.tracking.notes import start_note
+from midiconv.tracking.onsets import RISE_MS
 from midiconv.tracking.scale import hops_in, interval, pitch_of
 from midiconv.tracking.state import String
 
-ENOUGH_EVIDENCE = 7.0
-MIN_AGE_MS = 6
-PLUCK_RISE = 1.5
-NEW_RISE = 1.2
-EDGE_RISE = 2.5
-STEP_SEMITONES = 0.7
-MAX_BEND_RATE = 0.04
-MIN_REPEAT_MS = 45
-REPEAT_MISMATCH = 0.4
-REPEAT_LEVEL = 0.7
+ENOUGH_EVIDENCE = 2.2
+# With this much evidence that the old note rings on, the search is over.
 SETTLED_EVIDENCE = 30.0
-LEGATO_EVIDENCE = 2.0
-FRET_EVIDENCE = 1.5
-SOFT_LEGATO = 0.5
-SOFT_LEGATO_EVIDENCE = 3.0
-LEGATO_LEVEL = 0.12
-ABOVE_OTHERS = 1.3
-FADING = 0.7
-FADING_EVIDENCE = 2.0
-QUIET_SHARE = 0.1
-QUIET_EVIDENCE = 4.0
-SHARPNESS = 0.12
-ROUGH_SHARPNESS = 0.3
-DOUBT = 0.33
-ROUGH_DOUBT = 0.3
-DOUBT_EVIDENCE = 4.0
-FAINT = 4.0
-FAINT_EVIDENCE = 3.0
-MIN_LEGATO_MS = 25
-GONE_MISMATCH = 0.2
+# The old note is the first to show when another string is plucked over it.
+REPEAT_DOUBT = 1.5
+# A finger that lands or lifts passes through other pitches for some milliseconds, most often
+# through the next fret, and as it lifts the string is damped.
+LEGATO_DOUBT = 5.0
+NEXT_FRET_SEMITONES = 1.5
+NEXT_FRET_DOUBT = 1.5
+DAMPED_LEVEL = 0.5
+DAMPED_DOUBT = 3.0
+# A free string keeps this share of its level over three periods. Clicks and ghost notes do not.
+# A pluck's own click fades too, so fading counts for less against a pluck.
+KEPT_LEVEL = 0.8
+FADING_PERIODS = 3
+PLUCK_FADING_POWER = 1.1
+LEGATO_FADING_POWER = 12.0
+# The pick's squeak and the touch of a hand lie below this share of the playing level.
+QUIET_SHARE = 0.25
+QUIET_POWER = 1.5
+MAX_QUIET_DOUBT = 15.0
+# A squeak is the short length of string between pick and bridge, and it dies fast.
+SQUEAK_PERIOD_MS = 2.5
+SQUEAK_KEPT_LEVEL = 0.7
+SQUEAK_MS = 30
+# Other strings and the body pull an early pitch aside. Per unit of the rig's usual mismatch.
+ROUGH_RIG_DOUBT = 15.0
+# A pluck stretches the string, so its first cycles may run sharp: by the square of its level, as
+# a multiple of the playing level, and by more if it rattles on the frets.
+SHARPNESS_SEMITONES = 0.08
+HARD_SHARPNESS_SEMITONES = 0.12
+MAX_HARDNESS = 2.0
+ROUGH_SHARPNESS_SEMITONES = 0.4
+MAX_SHARPNESS_SEMITONES = 0.4
+# Half way between two frets, and how much more for a rough wave, whose pitch is less exact.
+BETWEEN_FRETS_DOUBT = 9.0
+BETWEEN_FRETS_POWER = 2.0
+ROUGH_PITCH_DOUBT = 3.0
 
 
 @kernel
 def judge(string: String) -> None:
-    attack, ear, scale, note, before = (
-        string.attack,
-        string.ear,
-        string.scale,
-        string.note,
-        string.before,
-    )
+    """Start a note if the attack has shown one."""
+    attack, ear, scale, note = string.attack, string.ear, string.scale, string.note
     enough = ENOUGH_EVIDENCE * string.patience
-    if not attack.open or attack.mismatch >= 1 or attack.evidence < enough:
+    has_candidate = attack.open and attack.mismatch < 1 and attack.evidence >= enough
+    if not has_candidate or attack.age_ms < string.least_age_ms:
         return
-    now = min(level(ear, scale, attack.period, 0), level(ear, scale, attack.period, 2))
-    if now < string.threshold or attack.age_ms < MIN_AGE_MS * string.patience:
+    # The first sample of the next pluck must not lend its level to this candidate.
+    now = min(level(ear, scale, attack.period, 0), level(ear, scale, attack.period, RISE_MS))
+    is_faint = is_as_faint_as_hum(string.background, attack.peak)
+    is_hum = is_faint and may_be_hum(ear, scale, attack.period, attack.age_ms)
+    if now < string.threshold or is_hum:
         return
-    if is_hum(scale, attack.period, attack.peak):
+    gesture = recognise(string, now)
+    if gesture == SAME_NOTE:
+        attack.open = attack.evidence < SETTLED_EVIDENCE
+    plucked = gesture in (PLUCK, REPEAT)
+    if gesture in (NOTHING, SAME_NOTE) or (plucked and _may_be_squeak(string, now)):
         return
-    span_ms = max(hops_in(scale, attack.period), 4)
-    dip = before.dip
-    if attack.age_ms > span_ms:
-        dip = min(dip, lowest(string.levels, attack.age_ms, 0)) if attack.old_period else dip
-    plucked = now > PLUCK_RISE * dip
-    picked = highest(ear.edge_peaks, span_ms + 1, 2) > EDGE_RISE * before.edge
-    needed = 1.0
-    if attack.old_period:
-        moved = abs(interval(attack.old_period, attack.period))
-        if moved < STEP_SEMITONES:
-            stopped = before.worst_mismatch > REPEAT_MISMATCH and now > REPEAT_LEVEL * before.level
-            plucked = plucked or stopped or (picked and now > before.level)
-            if not plucked or note.age_ms - attack.age_ms < MIN_REPEAT_MS:
-                attack.open = attack.evidence < SETTLED_EVIDENCE
-                return
-        elif residue_level(attack, scale) < ABOVE_OTHERS * before.others:
-            return
-        elif not plucked:
-            if note.age_ms - attack.age_ms < MIN_LEGATO_MS and note.sounding:
-                return
-            if (
-                is_multiple(attack.period, attack.old_period)
-                and string.follower.mismatch < GONE_MISMATCH
-            ):
-                return
-            if moved < MAX_BEND_RATE * (attack.age_ms - attack.steady_ms):
-                return
-            if now < LEGATO_LEVEL * before.level:
-                return
-            needed = LEGATO_EVIDENCE
-            if moved < 1.5:
-                needed *= FRET_EVIDENCE
-            if now < SOFT_LEGATO * before.level:
-                needed *= SOFT_LEGATO_EVIDENCE
-    elif now < NEW_RISE * dip:
-        return
-    if now < FADING * highest(ear.peaks, min(attack.age_ms, 3 * span_ms), 0):
-        needed *= FADING_EVIDENCE
-    if now < QUIET_SHARE * string.background.playing_level:
-        needed *= QUIET_EVIDENCE
-    if now < FAINT * string.threshold:
-        needed *= FAINT_EVIDENCE
-    pitch = pitch_of(scale, attack.period)
-    fret = pitch - string.background.tuning
+
+    semitone, off_fret = _nearest_fret(string, plucked)
+    doubt = _gesture_doubt(string, gesture, now) * _level_doubt(string, plucked, now)
+    doubt *= _pitch_doubt(string, off_fret)
+    is_news = plucked or not note.sounding or semitone != note.semitone
+    if is_news and attack.evidence >= doubt * enough:
+        ago_ms = began_ms(attack, ear, scale, string.change.old_level)
+        start_note(string, attack.period, semitone, attack.peak, not plucked, ago_ms)
+        attack.open = False
+
+
+@kernel
+def _may_be_squeak(string: String, now: float) -> bool:
+    attack = string.attack
+    quiet = now < QUIET_SHARE * string.background.playing_level
+    high = attack.period < SQUEAK_PERIOD_MS * string.scale.hop
+    return quiet and high and now < SQUEAK_KEPT_LEVEL * attack.peak and attack.age_ms < SQUEAK_MS
+
+
+@kernel
+def _nearest_fret(string: String, plucked: bool) -> tuple[int, float]:
+    """The key, and from 0 to 1 how far the pitch lies from what that key could sound like."""
+    attack, background = string.attack, string.background
+    sharpness = 0.0
     if plucked:
-        fret -= SHARPNESS + ROUGH_SHARPNESS * attack.mismatch
-    if abs(fret - round(fret)) > DOUBT - ROUGH_DOUBT * attack.mismatch:
-        needed *= DOUBT_EVIDENCE
-    if attack.evidence < needed * enough:
-        return
-    if not plucked and note.sounding and round(fret) == note.semitone:
-        return
-    start_note(
-        string, attack.period, round(fret), attack.peak, not (plucked or picked), attack.age_ms
-    )
-    attack.open = False
+        hardness = min(attack.peak / background.playing_level, MAX_HARDNESS) ** 2
+        sharpness = SHARPNESS_SEMITONES + HARD_SHARPNESS_SEMITONES * hardness
+        sharpness += ROUGH_SHARPNESS_SEMITONES * attack.mismatch
+    sharpness = min(sharpness, MAX_SHARPNESS_SEMITONES)
+    fret = pitch_of(string.scale, attack.period) - background.tuning - sharpness / 2
+    beyond = max(2 * abs(fret - round(fret)) - sharpness, 0.0)
+    return round(fret), beyond / (1 - sharpness)
+
+
+@kernel
+def _gesture_doubt(string: String, gesture: int, now: float) -> float:
+    if gesture == PLUCK:
+        return 1.0
+    if gesture == REPEAT:
+        return REPEAT_DOUBT
+    doubt = LEGATO_DOUBT
+    if gesture == LEGATO:
+        step = abs(interval(string.attack.views.old_period, string.attack.period))
+        if step < NEXT_FRET_SEMITONES:
+            doubt *= NEXT_FRET_DOUBT
+        if now < DAMPED_LEVEL * string.change.old_level:
+            doubt *= DAMPED_DOUBT
+    return doubt
+
+
+@kernel
+def _level_doubt(string: String, plucked: bool, now: float) -> float:
+    attack = string.attack
+    lately_ms = min(FADING_PERIODS * max(hops_in(string.scale, attack.period), 4), attack.age_ms)
+    fading = max(KEPT_LEVEL * highest(string.ear.peaks, lately_ms, 0) / now, 1.0)
+    if not plucked:
+        return float(fading**LEGATO_FADING_POWER)
+    quietness = max(QUIET_SHARE * string.background.playing_level / now, 1.0)
+    return float(fading**PLUCK_FADING_POWER * min(quietness**QUIET_POWER, MAX_QUIET_DOUBT))
+
+
+@kernel
+def _pitch_doubt(string: String, off_fret: float) -> float:
+    between = float(off_fret**BETWEEN_FRETS_POWER)
+    between *= 1 + ROUGH_PITCH_DOUBT * string.attack.mismatch
+    return (1 + BETWEEN_FRETS_DOUBT * between) * (1 + ROUGH_RIG_DOUBT * string.background.roughness)

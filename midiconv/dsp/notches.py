@@ -1,0 +1,84 @@
+"""Reading a period off a curve of mismatch by lag."""
+
+from typing import NamedTuple
+
+from midiconv.dsp.compiler import kernel
+from midiconv.dsp.correlation import notch_bottom
+from midiconv.dsp.records import Samples
+
+# Every multiple of the period matches about as well as the period, and better if another string
+# rings in sympathy. So a whole fraction of the best lag is the period if its own partials carry
+# the sound: if the mismatch at its multiples is no more than this, given that of the best.
+EQUAL_RATIO = 1.5
+EQUAL_MARGIN = 0.08
+# How far a notch may lie from a whole fraction of the best lag, as a share of that fraction.
+FRACTION_TOLERANCE = 0.04
+# A notch at a lag shorter than this share of the period is another note, not the same one.
+RIVAL_SHARE = 0.8
+# The bottom of a notch lies no further than this below its lowest sample.
+MAX_UNDERSHOOT = 0.1
+
+
+class Candidate(NamedTuple):
+    period: float  # 0 if nothing repeats
+    mismatch: float
+    rival: float  # the lowest mismatch at a shorter lag
+
+
+@kernel
+def discount_slow_waves(curve: Samples) -> None:
+    """A slow wave matches itself at any short lag.
+
+    So, as in YIN, a notch counts only by how far it lies below the mean of the curve before it.
+    """
+    total = 0.0
+    for lag in range(1, len(curve)):
+        total += curve[lag]
+        if total < lag:
+            curve[lag] *= lag / (total + 1e-9)
+
+
+@kernel
+def fundamental_notch(curve: Samples, shortest: int) -> Candidate:
+    """The deepest notch, or the shortest whole fraction of it that explains as much."""
+    period, mismatch = deepest_notch(curve, shortest, len(curve))
+    allowed = EQUAL_RATIO * mismatch + EQUAL_MARGIN
+    for parts in range(int(period / shortest), 1, -1):
+        fraction, its_mismatch = _fraction(curve, period, parts, allowed)
+        if fraction and its_mismatch <= allowed:
+            period, mismatch = fraction, its_mismatch
+            break
+    return Candidate(period, mismatch, deepest_notch(curve, 2, int(RIVAL_SHARE * period))[1])
+
+
+@kernel
+def deepest_notch(curve: Samples, first: int, last: int) -> tuple[float, float]:
+    """The exact lag and depth of the deepest notch between two lags, or 0 and 1."""
+    best_lag, best = 0.0, 1.0
+    first = max(first, 2)
+    span = curve[first - 1 : last + 2]
+    for i in range(len(span) - 2):
+        before, at, after = span[i], span[i + 1], span[i + 2]
+        if at < best + MAX_UNDERSHOOT and before >= at < after:
+            offset, depth = notch_bottom(before, at, after)
+            if depth < best:
+                best_lag, best = first + i + offset, depth
+    return best_lag, best
+
+
+@kernel
+def _fraction(curve: Samples, lag: float, parts: int, allowed: float) -> tuple[float, float]:
+    """The notch at this fraction of the lag, and the mean mismatch at its multiples."""
+    step = lag / parts
+    period, total = _notch_near(curve, step, step)
+    if total > 2 * allowed:
+        return period, total
+    for multiple in range(2, parts):
+        total += _notch_near(curve, multiple * step, step)[1]
+    return period, total / (parts - 1)
+
+
+@kernel
+def _notch_near(curve: Samples, lag: float, step: float) -> tuple[float, float]:
+    reach = FRACTION_TOLERANCE * step + 1
+    return deepest_notch(curve, int(lag - reach + 0.5), int(lag + reach + 0.5))
