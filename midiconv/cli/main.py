@@ -6,6 +6,7 @@ import sys
 import click
 
 from midiconv import __version__
+from midiconv.cli.bench import bench
 from midiconv.cli.config import config
 from midiconv.cli.console import report
 from midiconv.cli.convert import convert
@@ -16,7 +17,7 @@ from midiconv.errors import MidiconvError
 
 
 @click.group(
-    commands=[run, convert, demo, devices, config],
+    commands=[run, convert, demo, devices, bench, config],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, message="midiconv %(version)s")

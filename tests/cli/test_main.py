@@ -19,7 +19,9 @@ def test_version():
     assert midiconv("--version").stdout == f"midiconv {__version__}\n"
 
 
-@pytest.mark.parametrize("command", ["", "run", "convert", "demo", "devices", "config show"])
+@pytest.mark.parametrize(
+    "command", ["", "run", "convert", "demo", "devices", "bench", "config show"]
+)
 def test_help_loads_nothing_heavy(command):
     arguments = [sys.executable, "-X", "importtime", "-m", "midiconv", *command.split(), "--help"]
     result = subprocess.run(arguments, capture_output=True, text=True, check=True)

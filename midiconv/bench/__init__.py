@@ -1,0 +1,1 @@
+"""Measuring what the engine costs on this machine."""

@@ -1,0 +1,40 @@
+"""`midiconv bench`."""
+
+import click
+
+from midiconv.cli.console import compile_notice
+from midiconv.cli.options import SettingOptions, setting_options
+
+
+@click.command(short_help="Measure speed and memory on this machine.")
+@click.option(
+    "--seconds",
+    type=click.IntRange(1, 120),
+    default=20,
+    show_default=True,
+    metavar="N",
+    help="How much playing to synthesize.",
+)
+@setting_options("channel")
+def bench(seconds: int, settings: SettingOptions) -> None:
+    """Time the engine, with your settings, on fast synthesized playing. It needs no devices."""
+    config = settings.load().config
+
+    from midiconv.bench.figures import USABLE_SHARE
+    from midiconv.bench.measure import live_channels, measure
+    from midiconv.bench.workload import PLUCKS_PER_S, SAMPLE_RATE
+    from midiconv.engine import Engine
+
+    with compile_notice():
+        Engine(config, SAMPLE_RATE, live_channels(config))
+    click.echo(
+        f"Timing {seconds} s of synthesized {config.instrument}, {PLUCKS_PER_S} plucks a second, "
+        f"{config.tracking.response} response.\n"
+    )
+    for name, value in measure(config, seconds).rows():
+        click.echo(f"{name:18}{value}")
+    click.echo(
+        "\nThe smallest block is the computing limit, not the driver's: 99.9% of its callbacks\n"
+        f"take under {USABLE_SHARE:.0%} of its time. Your interface may need a larger "
+        "audio.block_size.\nThe figures include Python, but not the audio and MIDI drivers."
+    )
