@@ -62,8 +62,8 @@ class MidiConfig(Section):
     )
     channel: Whole = values.whole(1, 1, 16)
     bend_range: Whole = values.whole(2, 1, 96)
-    velocity_soft_db: Real = values.real(-36.0, -120, 0)
-    velocity_hard_db: Real = values.real(-5.0, -120, 0)
+    velocity_soft_db: Real = values.real(-26.0, -120, 0)
+    velocity_hard_db: Real = values.real(-4.0, -120, 0)
 
 
 class Config(Section):
