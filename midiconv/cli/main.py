@@ -1,5 +1,6 @@
 """The `midiconv` command."""
 
+import gc
 import io
 import sys
 
@@ -35,3 +36,5 @@ def main() -> None:
         cli(prog_name="midiconv")
     except MidiconvError as error:
         sys.exit(report(error))
+    finally:
+        gc.freeze()  # or the exit is spent collecting numba's objects

@@ -42,7 +42,9 @@ class Voice:
         return self._set_bend(0)
 
     def _steps(self, semitones: float) -> int:
-        return max(MIN_BEND, min(MAX_BEND, round(semitones * self._steps_per_semitone)))
+        steps = round(semitones * self._steps_per_semitone)
+        # This runs for every update, and comparing is quicker than calling min and max.
+        return MIN_BEND if steps < MIN_BEND else MAX_BEND if steps > MAX_BEND else steps
 
     def _set_bend(self, steps: int) -> list[bytes]:
         if steps == self._bend:
