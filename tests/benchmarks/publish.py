@@ -1,0 +1,126 @@
+"""Regenerates the tables in docs/benchmarks.md, both plots and the baseline: `make benchmark`."""
+
+import contextlib
+import os
+import platform
+import re
+from collections.abc import Mapping
+from importlib.metadata import version
+from pathlib import Path
+from typing import get_args
+
+import click
+
+from midiconv.bench.measure import measure
+from midiconv.config.schema import Config
+from midiconv.errors import MidiconvError
+from midiconv.tracking.settings import Response
+from tests.benchmarks.accuracy import DEFAULT_RESPONSE, accuracy_table, cell, score_set
+from tests.benchmarks.baseline import BASELINE, drops, read_baseline, write_baseline
+from tests.benchmarks.peers import PEERS, QUOTED
+from tests.benchmarks.scoring import RULES, Figures, Score, pooled
+from tests.benchmarks.script import run, table
+from tests.benchmarks.speed import minutes_option, race_all, rounds_option, speed_table
+from tests.benchmarks.takes import CORPUS, TakeSet, find_sets
+
+DOCS = Path(__file__).parents[2] / "docs"
+PAGE = DOCS / "benchmarks.md"
+README = DOCS.parent / "README.md"
+BENCH_S = 20  # as `midiconv bench`
+
+
+def fill(page: str, sections: Mapping[str, str]) -> str:
+    """Replace what stands between <!-- NAME --> and <!-- /NAME -->."""
+    for name, text in sections.items():
+        begin, end = f"<!-- {name} -->", f"<!-- /{name} -->"
+        before, _, rest = page.partition(begin)
+        if end not in rest:
+            raise MidiconvError(f"The page lacks {begin} and {end}: put them back.")
+        page = f"{before}{begin}\n\n{text}\n\n{end}{rest.partition(end)[2]}"
+    return page
+
+
+def _peers_table(results: Mapping[str, Figures]) -> str:
+    rows = (
+        [name, f"{cell(results[name], 'f1')}, {cell(results[name], 'lat50')}", *quoted]
+        for name, quoted in QUOTED.items()
+    )
+    return table(["Set", "midiconv", *PEERS], rows)
+
+
+def _headline(results: Mapping[str, Figures]) -> str:
+    plucks, played = results["plucks"], results["played"]
+    return (
+        f"On recorded guitar plucks, F1 is {cell(plucks, 'f1')} at a median of "
+        f"{cell(plucks, 'lat50')} ms from attack to note-on, before\naudio buffering. On tapping, "
+        f"legato and riffs, which are model-labelled, it is {cell(played, 'f1')} at "
+        f"{cell(played, 'lat50')} ms.\nThe tracker was tuned on these recordings."
+    )
+
+
+def _response_table(sets: list[TakeSet], default_scores: Mapping[str, Score]) -> str:
+    guitar = [takes for takes in sets if takes.instrument == "guitar" and takes.name != "acoustic"]
+    names = ("notes", "f1", "missed", "extra", "lat50", "lat95")
+    rows = []
+    for response in get_args(Response):
+        known = default_scores if response == DEFAULT_RESPONSE else {}
+        score = pooled(known.get(takes.name) or score_set(takes, response) for takes in guitar)
+        figures = score.figures(RULES["guitar"])
+        rows.append([f"`{response}`", *(cell(figures, name) for name in names)])
+    return table(["Response", *names], rows)
+
+
+def _hardware() -> str:
+    processor = platform.processor() or "Unnamed processor"
+    with contextlib.suppress(OSError):
+        if named := re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text()):
+            processor = named[1]
+    return (
+        f"{processor}, {os.cpu_count()} cores, {platform.system()} on {platform.machine()}; "
+        f"Python {platform.python_version()}, numba {version('numba')}, numpy {version('numpy')}."
+    )
+
+
+@click.command()
+@minutes_option
+@rounds_option
+def main(minutes: int, rounds: int) -> None:
+    """Run every benchmark, and rewrite the page, its plots and the baseline."""
+    try:
+        from tests.benchmarks.latency_plot import draw_latency
+        from tests.benchmarks.tracking_plot import draw_tracking
+    except ModuleNotFoundError as error:
+        raise MidiconvError(f"{error.name} is missing: `make benchmark` installs it.") from error
+    if not CORPUS.is_dir():
+        click.echo(speed_table(race_all(None, minutes, rounds), rounds))
+        click.echo(f"\nThere is no corpus in {CORPUS}, so nothing was rewritten.")
+        return
+    sets = find_sets(CORPUS)
+    if lacking := QUOTED.keys() - {takes.name for takes in sets}:
+        raise MidiconvError(f"{CORPUS} lacks the sets {', '.join(sorted(lacking))}.")
+
+    click.echo("Timing; keep the machine quiet.", err=True)
+    sections = {
+        "machine": table(["Figure", "Value"], measure(Config(), BENCH_S).rows()),
+        "speed": speed_table(race_all(CORPUS, minutes, rounds), rounds),
+        "hardware": _hardware(),
+    }
+    click.echo("Scoring.", err=True)
+    scores = {takes.name: score_set(takes) for takes in sets}
+    results = {takes.name: scores[takes.name].figures(RULES[takes.instrument]) for takes in sets}
+    sections["peers"] = _peers_table(results)
+    sections["accuracy"] = accuracy_table(results)
+    sections["response"] = _response_table(sets, scores)
+    click.echo("\n\n".join(sections.values()))
+
+    PAGE.write_text(fill(PAGE.read_text(), sections))
+    README.write_text(fill(README.read_text(), {"headline": _headline(results)}))
+    draw_latency({"guitar": scores["plucks"], "bass": scores["bass-plucks"]}, DOCS / "latency.png")
+    draw_tracking(DOCS / "tracking.png")
+    for drop in drops(read_baseline() if BASELINE.exists() else {}, results):
+        click.echo(f"Worse than the old baseline: {drop}", err=True)
+    write_baseline(results)
+
+
+if __name__ == "__main__":
+    run(main)
