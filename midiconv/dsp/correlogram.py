@@ -18,8 +18,9 @@ ROWS = 64
 # The most samples that can be taken after a restart.
 MAX_SAMPLES = 8192
 # Lags are worked in whole groups of this many, which fill the vector registers.
-LANES = 16
-ROW_LENGTH = MAX_LAG + 2 * LANES
+LANES = 32
+GROUP = 8
+ROW_LENGTH = MAX_LAG + 2 * MAX_HOP
 
 
 class Correlogram:
@@ -46,8 +47,8 @@ def restart(gram: Correlogram, hop: int, longest_lag: int) -> None:
     gram.hops = 0
     gram.head = MAX_SAMPLES
     _row(gram, 0)[:] = 0
-    gram.wave[MAX_SAMPLES : MAX_SAMPLES + gram.width] = 0
-    gram.energy[MAX_SAMPLES : MAX_SAMPLES + gram.width] = 0
+    gram.wave[MAX_SAMPLES : MAX_SAMPLES + gram.width + LANES] = 0
+    gram.energy[MAX_SAMPLES : MAX_SAMPLES + gram.width + LANES] = 0
 
 
 @kernel
@@ -68,11 +69,14 @@ def add_hop(gram: Correlogram, samples: Samples) -> None:
     for lag in range(len(row)):
         row[lag] = before[lag]
     lags = min(gram.width, (gram.hops * gram.hop // LANES + 1) * LANES)
-    for i in range(0, gram.hop, 2):
-        delayed = wave[gram.head + i :]
-        newer, older = delayed[0], delayed[1] if i + 1 < gram.hop else np.float32(0)
+    # Four samples to a pass, so that the row is read and written a quarter as often.
+    for i in range(0, gram.hop, 4):
+        delayed, left = wave[gram.head + i :], gram.hop - i
+        a, b = delayed[0], delayed[1] * np.float32(left > 1)
+        c, d = delayed[2] * np.float32(left > 2), delayed[3] * np.float32(left > 3)
         for lag in range(lags):
-            row[lag] += newer * delayed[lag] + older * delayed[lag + 1]
+            pair = a * delayed[lag] + b * delayed[lag + 1]
+            row[lag] += pair + c * delayed[lag + 2] + d * delayed[lag + 3]
 
 
 @kernel
@@ -83,8 +87,13 @@ def recent_rms(gram: Correlogram, count: int) -> float:
 
 
 @kernel
-def fill_mismatch(gram: Correlogram, out: Samples, first_lag: int, hops: int) -> None:
-    """Fill `out` with the mismatch from `first_lag` up, comparing the newest `hops` hops."""
+def fill_mismatch(
+    gram: Correlogram, out: Samples, first_lag: int, hops: int, penalty: float
+) -> None:
+    """Fill `out` with the mismatch from `first_lag` up, comparing the newest `hops` hops.
+
+    Its length must be a multiple of GROUP. `penalty` is added to every value.
+    """
     hops = min(hops, gram.hops, ROWS - 1)
     now, then = _row(gram, 0)[first_lag:], _row(gram, hops)[first_lag:]
     end, start = gram.head, gram.head + hops * gram.hop
@@ -92,6 +101,10 @@ def fill_mismatch(gram: Correlogram, out: Samples, first_lag: int, hops: int) ->
     # Sums of single precision cannot tell less than this from nothing.
     least = np.float32(1e-5) * gram.energy[end] + np.float32(1e-18)
     scale = np.float32(1 / math.sqrt(gram.energy[end] - gram.energy[start] + least))
-    for i in range(min(len(out), len(now))):
-        old_energy = old_end[i] - old_start[i] + least
-        out[i] = np.float32(1) - (now[i] - then[i]) * scale / np.sqrt(old_energy)
+    base = np.float32(1 + penalty)
+    # Whole groups of lags, since a loop of a known length becomes one run of vector instructions.
+    for group in range(len(out) // GROUP):
+        for i in range(GROUP):
+            lag = np.uint64(GROUP * group + i)
+            old_energy = old_end[lag] - old_start[lag] + least
+            out[lag] = base - (now[lag] - then[lag]) * scale / np.sqrt(old_energy)

@@ -2,6 +2,8 @@
 
 from typing import Annotated
 
+import numpy as np
+
 from midiconv.dsp.compiler import inlined, kernel
 from midiconv.dsp.records import Samples
 
@@ -39,10 +41,10 @@ def past(history: History, back: int) -> float:
 @kernel
 def highest(history: History, count: int, back: int) -> float:
     """The largest of the values that `recent` gives, or 0."""
-    top = 0.0
+    top = np.float32(0)
     for value in recent(history, count, back):
         top = max(top, value)
-    return top
+    return float(top)
 
 
 @kernel

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.correlation import notch_bottom
 from midiconv.dsp.records import Samples
@@ -17,6 +19,8 @@ FRACTION_TOLERANCE = 0.04
 RIVAL_SHARE = 0.8
 # The bottom of a notch lies no further than this below its lowest sample.
 MAX_UNDERSHOOT = 0.1
+# Nor, as the wave is band-limited, is the curve more than this higher right beside it.
+MAX_FLANK = 0.3
 
 
 class Candidate(NamedTuple):
@@ -31,11 +35,11 @@ def discount_slow_waves(curve: Samples) -> None:
 
     So, as in YIN, a notch counts only by how far it lies below the mean of the curve before it.
     """
-    total = 0.0
+    total = np.float32(0)
     for lag in range(1, len(curve)):
         total += curve[lag]
         if total < lag:
-            curve[lag] *= lag / (total + 1e-9)
+            curve[lag] *= np.float32(lag) / (total + np.float32(1e-9))
 
 
 @kernel
@@ -44,6 +48,8 @@ def fundamental_notch(curve: Samples, shortest: int) -> Candidate:
     period, mismatch = deepest_notch(curve, shortest, len(curve))
     allowed = EQUAL_RATIO * mismatch + EQUAL_MARGIN
     for parts in range(int(period / shortest), 1, -1):
+        if curve[int(period / parts + 0.5)] > 2 * allowed + MAX_FLANK:
+            continue
         fraction, its_mismatch = _fraction(curve, period, parts, allowed)
         if fraction and its_mismatch <= allowed:
             period, mismatch = fraction, its_mismatch
@@ -57,12 +63,14 @@ def deepest_notch(curve: Samples, first: int, last: int) -> tuple[float, float]:
     best_lag, best = 0.0, 1.0
     first = max(first, 2)
     span = curve[first - 1 : last + 2]
+    worth_a_look = np.float32(1)
     for i in range(len(span) - 2):
-        before, at, after = span[i], span[i + 1], span[i + 2]
-        if at < best + MAX_UNDERSHOOT and before >= at < after:
-            offset, depth = notch_bottom(before, at, after)
+        at = span[i + 1]
+        if at < worth_a_look and span[i] >= at < span[i + 2]:
+            offset, depth = notch_bottom(span[i], at, span[i + 2])
             if depth < best:
                 best_lag, best = first + i + offset, depth
+                worth_a_look = np.float32(best + MAX_UNDERSHOOT)
     return best_lag, best
 
 
@@ -71,9 +79,9 @@ def _fraction(curve: Samples, lag: float, parts: int, allowed: float) -> tuple[f
     """The notch at this fraction of the lag, and the mean mismatch at its multiples."""
     step = lag / parts
     period, total = _notch_near(curve, step, step)
-    if total > 2 * allowed:
-        return period, total
     for multiple in range(2, parts):
+        if total > allowed * multiple:  # hopeless, and the search is costly
+            return period, 1.0
         total += _notch_near(curve, multiple * step, step)[1]
     return period, total / (parts - 1)
 

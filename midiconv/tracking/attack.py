@@ -17,7 +17,7 @@ from midiconv.tracking.views import Views, best_candidate, feed_views, restart_v
 
 # The attack is where the wave first reaches this share of its peak. What comes before is the
 # pick or the finger arriving on the string.
-ATTACK_SHARE = 0.34
+ATTACK_SHARE = 0.3
 AUDIBLE_SHARE = 0.1
 # The noise of an attack has died by then, so a pitch that has not shown is not there.
 GIVE_UP_MS = 70
@@ -34,7 +34,7 @@ OVERTONE_MISMATCH = 0.36
 # A candidate longer than this share of the longest period is too low to be one.
 OVERTONE_PERIOD_SHARE = 0.75
 # A shorter lag that matches nearly as well leaves the octave in doubt.
-RIVAL_EQUAL = 1.4
+RIVAL_EQUAL = 1.6
 CLEAR_RIVAL_RATIO = 4.0
 # A string that still rattles on the frets runs sharp and sinks fast. A drift of this much in a
 # millisecond halves the evidence.

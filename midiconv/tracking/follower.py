@@ -54,13 +54,16 @@ def lock(follower: Follower, scale: Scale, period: float) -> None:
 @kernel
 def follow(follower: Follower, ear: Listener, scale: Scale) -> None:
     """Call once a hop while a period is held."""
+    follower.age_ms += 1
+    if follower.mismatch < GOOD_MISMATCH and follower.age_ms % 2:  # no need to look so often
+        push(follower.pitches, past(follower.pitches, 0))
+        return
     period, mismatch = _measure(ear.smooth, scale, follower.period)
     if mismatch > GOOD_MISMATCH:
         bright_period, bright_mismatch = _measure(ear.bright, scale, follower.period)
         if bright_mismatch < mismatch:
             period, mismatch = bright_period, bright_mismatch
     follower.mismatch = mismatch
-    follower.age_ms += 1
     if mismatch < HELD_MISMATCH:
         follower.lost_ms = 0
         if not _is_damped(ear, scale, follower.period):

@@ -15,7 +15,7 @@ from midiconv.tracking.onsets import (
     levels_before,
     periodicity_broke,
 )
-from midiconv.tracking.periodicity import SURVEY_EVERY_MS, survey
+from midiconv.tracking.periodicity import SURVEY_EVERY_MS
 from midiconv.tracking.scale import hops_in
 from midiconv.tracking.second_thoughts import reconsider
 from midiconv.tracking.state import String
@@ -60,10 +60,8 @@ def track_hop(string: String) -> None:
         examine_attack(attack, ear, scale)
         judge(string)
 
-    if string.clock_ms % SURVEY_EVERY_MS == 0 and (note.sounding or now > string.threshold):
-        survey(string.periodicity, ear, scale)
-        if string.outbox.count == 0:
-            reconsider(string, now)
+    if string.clock_ms % SURVEY_EVERY_MS == 0:
+        reconsider(string, now)
     if note.sounding and string.outbox.count == 0:
         sustain(string, now)
 

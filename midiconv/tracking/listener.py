@@ -25,7 +25,7 @@ from midiconv.tracking.scale import HOPS_PER_SECOND, Scale, hops_in
 BANDWIDTH = 0.2
 # Corners as multiples of the lowest and the highest frequency in range.
 RUMBLE_CORNER = 0.6
-BRIGHT_CORNER = 12.0
+BRIGHT_CORNER = 16.0
 SMOOTH_CORNER = 0.8
 # With so low a Q the poles lie far apart, and the slope below the corner is 6 dB an octave.
 BRIGHT_Q = 0.1

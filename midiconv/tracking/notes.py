@@ -72,7 +72,7 @@ def sustain(string: String, now: float) -> None:
     if follower.age_ms % UPDATE_EVERY_MS == 0:
         if not (awaits_verdict and string.change.worst_mismatch > DISTURBED_MISMATCH):
             note.pitch = follower.pitch
-        note.brightness = brightness(string.periodicity, follower.period)
+        note.brightness = brightness(string.ear, follower.period)
         report(string.outbox, UPDATE, note, ago_ms)
 
 

@@ -16,7 +16,7 @@ from midiconv.dsp.records import Samples
 from midiconv.tracking.listener import Listener
 from midiconv.tracking.scale import Scale, is_same_note
 
-SURVEY_EVERY_MS = 8
+SURVEY_EVERY_MS = 12
 # Only a wave that repeats this well can overrule the faster stages.
 CONFIRMED_MISMATCH = 0.08
 # The share of a sine wave's bits that differ a third of a period later.
@@ -34,11 +34,10 @@ class Periodicity:
 def survey(view: Periodicity, ear: Listener, scale: Scale) -> None:
     """Call every SURVEY_EVERY_MS."""
     words = scale.longest // WORD_BITS + 1
-    per_bit = 0.5 / max(count_ones(ear.above, words) + count_ones(ear.below, words), 1)
+    per_bit = _per_bit(ear, words)
     curve = view.curve[: scale.longest + 2]
     for lag in range(1, len(curve)):
-        differing = count_differences(ear.above, lag, words)
-        curve[lag] = per_bit * (differing + count_differences(ear.below, lag, words))
+        curve[lag] = per_bit * _differences(ear, lag, words)
     period, view.mismatch = _confirm(ear, scale, fundamental_notch(curve, scale.shortest).period)
     same = is_same_note(view.period, period)
     view.steady_ms = view.steady_ms + SURVEY_EVERY_MS if same else 0
@@ -69,10 +68,24 @@ def _confirm(ear: Listener, scale: Scale, proposed: float) -> tuple[float, float
 
 
 @kernel
-def brightness(view: Periodicity, period: float) -> float:
+def brightness(ear: Listener, period: float) -> float:
     """A pure tone has no bit in common with itself a half or a third of a period later.
 
     The more the second and third harmonics carry, the deeper the notches at those lags.
     """
-    half, third = view.curve[int(period / 2 + 0.5)], view.curve[int(period / 3 + 0.5)]
-    return min(max(2 - float(half) - float(third) / PURE_THIRD, 0.0), 1.0)
+    words = int(period) // WORD_BITS + 2
+    per_bit = _per_bit(ear, words)
+    half = per_bit * _differences(ear, int(period / 2 + 0.5), words)
+    third = per_bit * _differences(ear, int(period / 3 + 0.5), words)
+    return min(max(2 - half - third / PURE_THIRD, 0.0), 1.0)
+
+
+@kernel
+def _differences(ear: Listener, lag: int, words: int) -> int:
+    return count_differences(ear.above, lag, words) + count_differences(ear.below, lag, words)
+
+
+@kernel
+def _per_bit(ear: Listener, words: int) -> float:
+    """What one differing bit counts, for the mismatch to be 1 when no set bits coincide."""
+    return 0.5 / max(count_ones(ear.above, words) + count_ones(ear.below, words), 1)

@@ -6,17 +6,15 @@ note is known long before a low one could be.
 
 from typing import Annotated
 
-import numpy as np
-
 from midiconv.dsp.compiler import kernel
-from midiconv.dsp.correlogram import ROW_LENGTH, Correlogram, fill_mismatch
+from midiconv.dsp.correlogram import GROUP, ROW_LENGTH, Correlogram, fill_mismatch
 from midiconv.dsp.notches import Candidate, deepest_notch, discount_slow_waves, fundamental_notch
 from midiconv.dsp.records import Samples
 from midiconv.tracking.scale import Scale
 
 # A lag can be judged once this much has repeated: a share of itself, plus a fixed time.
 LEAST_WINDOW_SHARE = 0.15
-LEAST_WINDOW_MS = 1.5
+LEAST_WINDOW_MS = 1.3
 # Given more audio, the window grows to this and then slides away from the noise of the pick.
 FULL_WINDOW_SHARE = 0.52
 FULL_WINDOW_MS = 2.2
@@ -44,12 +42,11 @@ def find_period(search: Search, scale: Scale, elapsed: int) -> Candidate:
     last = min(int(longest_judged(scale, elapsed)), scale.longest + 1)
     if last <= scale.shortest:
         return Candidate(0.0, 1.0, 1.0)
-    for first in range(0, last + 1, scale.hop):
-        window_ms = _window_ms(scale, first + scale.hop / 2, elapsed)
-        band = search.curve[first : first + scale.hop]
-        fill_mismatch(search.gram, band, first, window_ms)
-        for i in range(len(band)):
-            band[i] += np.float32(CHANCE_MISMATCH / window_ms)
+    band = max(scale.hop // GROUP, 1) * GROUP  # lags that share a window
+    for first in range(0, last + 1, band):
+        window_ms = _window_ms(scale, first + band / 2, elapsed)
+        out = search.curve[first : first + band]
+        fill_mismatch(search.gram, out, first, window_ms, CHANCE_MISMATCH / window_ms)
     curve = search.curve[: last + 1]
     discount_slow_waves(curve)
     found = fundamental_notch(curve, scale.shortest)
@@ -62,8 +59,8 @@ def _measure_afresh(search: Search, scale: Scale, period: float, elapsed: int) -
     """The curve has a small step wherever the window changes, which would pull a notch aside."""
     lag = int(period + 0.5)
     first = max(lag - 3, 0)
-    band = search.curve[first : lag + 4]
-    fill_mismatch(search.gram, band, first, _window_ms(scale, lag, elapsed))
+    out = search.curve[first : first + GROUP]
+    fill_mismatch(search.gram, out, first, _window_ms(scale, lag, elapsed), 0.0)
     return deepest_notch(search.curve, lag - 2, lag + 2)[0]
 
 

@@ -3,9 +3,10 @@
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.history import past
 from midiconv.tracking.background import may_be_hum
+from midiconv.tracking.follower import GOOD_MISMATCH
 from midiconv.tracking.gestures import STEP_SEMITONES
 from midiconv.tracking.notes import start_note
-from midiconv.tracking.periodicity import mismatch_near
+from midiconv.tracking.periodicity import mismatch_near, survey
 from midiconv.tracking.scale import interval, is_multiple, pitch_of
 from midiconv.tracking.state import String
 
@@ -20,15 +21,20 @@ RIVAL_LEVEL = 0.3
 # The sounding note is wrong if its period explains this little of the wave.
 WRONG_MISMATCH = 0.4
 # Its octave is questioned only while it is young. Later, an overtone may outlast the rest.
-YOUNG_MS = 120
+YOUNG_MS = 100
 WRONG_OCTAVE_MISMATCH = 0.3
 
 
 @kernel
 def reconsider(string: String, now: float) -> None:
-    """Call after each survey, with the level."""
+    """Call every SURVEY_EVERY_MS, with the level."""
     view, note = string.periodicity, string.note
-    if view.steady_ms < RIVAL_MS:
+    settled = note.age_ms >= YOUNG_MS and string.follower.mismatch < GOOD_MISMATCH
+    if now < string.threshold or (note.sounding and settled):
+        view.period = 0.0
+        return
+    survey(view, string.ear, string.scale)
+    if view.steady_ms < RIVAL_MS or string.outbox.count:
         return
     if _is_wrong_note(string, now) if note.sounding else _is_swell(string, now):
         semitone = round(pitch_of(string.scale, view.period) - string.background.tuning)

@@ -28,7 +28,7 @@ PATIENCE = {"fast": 0.5, "balanced": 1.0, "careful": 3.0}
 LEAST_AGE_MS = {"fast": 5, "balanced": 7, "careful": 12}
 # Heavier strings take longer to settle. The guitar's longest period is the measure.
 GUITAR_PERIOD_MS = 14.3
-HEAVINESS_POWER = 0.6
+HEAVINESS_POWER = 0.8
 METER_MS = 50
 
 

@@ -15,23 +15,24 @@ from midiconv.tracking.onsets import RISE_MS
 from midiconv.tracking.scale import hops_in, interval, pitch_of
 from midiconv.tracking.state import String
 
-ENOUGH_EVIDENCE = 2.2
+ENOUGH_EVIDENCE = 1.9
 # With this much evidence that the old note rings on, the search is over.
 SETTLED_EVIDENCE = 30.0
 # The old note is the first to show when another string is plucked over it.
-REPEAT_DOUBT = 1.5
+REPEAT_DOUBT = 1.2
 # A finger that lands or lifts passes through other pitches for some milliseconds, most often
-# through the next fret, and as it lifts the string is damped.
-LEGATO_DOUBT = 5.0
+# through the next fret. As it lifts, the pitch drops a fret just before the string is damped.
+LEGATO_DOUBT = 3.2
 NEXT_FRET_SEMITONES = 1.5
-NEXT_FRET_DOUBT = 1.5
+FRET_UP_DOUBT = 2.0
+FRET_DOWN_DOUBT = 5.0
 DAMPED_LEVEL = 0.5
 DAMPED_DOUBT = 3.0
 # A free string keeps this share of its level over three periods. Clicks and ghost notes do not.
 # A pluck's own click fades too, so fading counts for less against a pluck.
 KEPT_LEVEL = 0.8
 FADING_PERIODS = 3
-PLUCK_FADING_POWER = 1.1
+PLUCK_FADING_POWER = 1.0
 LEGATO_FADING_POWER = 12.0
 # The pick's squeak and the touch of a hand lie below this share of the playing level.
 QUIET_SHARE = 0.25
@@ -42,16 +43,21 @@ SQUEAK_PERIOD_MS = 2.5
 SQUEAK_KEPT_LEVEL = 0.7
 SQUEAK_MS = 30
 # Other strings and the body pull an early pitch aside. Per unit of the rig's usual mismatch.
-ROUGH_RIG_DOUBT = 15.0
+ROUGH_RIG_DOUBT = 20.0
+# They also make sounds of their own, which come closer to the playing level.
+ROUGH_RIG_QUIET = 20.0
+# A hollow body, known by a roughness well above this, rings below 250 Hz after every pluck.
+BODY_ROUGHNESS = 0.006
+BODY_PERIOD_MS = 4.0
 # A pluck stretches the string, so its first cycles may run sharp: by the square of its level, as
 # a multiple of the playing level, and by more if it rattles on the frets.
 SHARPNESS_SEMITONES = 0.08
 HARD_SHARPNESS_SEMITONES = 0.12
 MAX_HARDNESS = 2.0
 ROUGH_SHARPNESS_SEMITONES = 0.4
-MAX_SHARPNESS_SEMITONES = 0.4
+MAX_SHARPNESS_SEMITONES = 0.5
 # Half way between two frets, and how much more for a rough wave, whose pitch is less exact.
-BETWEEN_FRETS_DOUBT = 9.0
+BETWEEN_FRETS_DOUBT = 6.0
 BETWEEN_FRETS_POWER = 2.0
 ROUGH_PITCH_DOUBT = 3.0
 
@@ -79,7 +85,7 @@ def judge(string: String) -> None:
 
     semitone, off_fret = _nearest_fret(string, plucked)
     doubt = _gesture_doubt(string, gesture, now) * _level_doubt(string, plucked, now)
-    doubt *= _pitch_doubt(string, off_fret)
+    doubt *= _pitch_doubt(string, off_fret) * _rig_doubt(string)
     is_news = plucked or not note.sounding or semitone != note.semitone
     if is_news and attack.evidence >= doubt * enough:
         ago_ms = began_ms(attack, ear, scale, string.change.old_level)
@@ -118,9 +124,9 @@ def _gesture_doubt(string: String, gesture: int, now: float) -> float:
         return REPEAT_DOUBT
     doubt = LEGATO_DOUBT
     if gesture == LEGATO:
-        step = abs(interval(string.attack.views.old_period, string.attack.period))
-        if step < NEXT_FRET_SEMITONES:
-            doubt *= NEXT_FRET_DOUBT
+        step = interval(string.attack.views.old_period, string.attack.period)
+        if abs(step) < NEXT_FRET_SEMITONES:
+            doubt *= FRET_UP_DOUBT if step > 0 else FRET_DOWN_DOUBT
         if now < DAMPED_LEVEL * string.change.old_level:
             doubt *= DAMPED_DOUBT
     return doubt
@@ -133,7 +139,8 @@ def _level_doubt(string: String, plucked: bool, now: float) -> float:
     fading = max(KEPT_LEVEL * highest(string.ear.peaks, lately_ms, 0) / now, 1.0)
     if not plucked:
         return float(fading**LEGATO_FADING_POWER)
-    quietness = max(QUIET_SHARE * string.background.playing_level / now, 1.0)
+    quiet_share = QUIET_SHARE * (1 + ROUGH_RIG_QUIET * string.background.roughness)
+    quietness = max(quiet_share * string.background.playing_level / now, 1.0)
     return float(fading**PLUCK_FADING_POWER * min(quietness**QUIET_POWER, MAX_QUIET_DOUBT))
 
 
@@ -141,4 +148,13 @@ def _level_doubt(string: String, plucked: bool, now: float) -> float:
 def _pitch_doubt(string: String, off_fret: float) -> float:
     between = float(off_fret**BETWEEN_FRETS_POWER)
     between *= 1 + ROUGH_PITCH_DOUBT * string.attack.mismatch
-    return (1 + BETWEEN_FRETS_DOUBT * between) * (1 + ROUGH_RIG_DOUBT * string.background.roughness)
+    return 1 + BETWEEN_FRETS_DOUBT * between
+
+
+@kernel
+def _rig_doubt(string: String) -> float:
+    roughness, attack = string.background.roughness, string.attack
+    doubt = 1 + ROUGH_RIG_DOUBT * roughness
+    if attack.period > BODY_PERIOD_MS * string.scale.hop:
+        doubt += attack.mismatch * (roughness / BODY_ROUGHNESS) ** 2
+    return doubt

@@ -17,7 +17,7 @@ from midiconv.tracking.scale import Scale, is_multiple, is_same_note
 from midiconv.tracking.search import Search, find_period
 
 # Below this mismatch the bright view needs no second opinion.
-CLEAN_MISMATCH = 0.05
+CLEAN_MISMATCH = 0.04
 # When the two agree, this much of the result is the smooth view's. Stiffness puts the high
 # partials out of tune, so that one is the truer.
 SMOOTH_SHARE = 0.5
@@ -30,7 +30,7 @@ MIN_RESIDUE_SHARE = 0.2
 RESIDUE_HANDICAP = 1.5
 # Two notes that ring together repeat at a common multiple of their periods. Against such a
 # blend the residue wins with up to this mismatch, given that of the blend.
-BLEND_RATIO = 1.5
+BLEND_RATIO = 1.2
 BLEND_MARGIN = 0.1
 # Room for the neighbours of the longest lag.
 SPARE_LAGS = 5

@@ -33,9 +33,9 @@ def test_the_correlogram_is_the_direct_mismatch_at_every_lag(hop):
     correlogram.restart(gram, hop, 120)
     for samples in wave.reshape(-1, hop):
         correlogram.add_hop(gram, samples)
-    curve = np.zeros(121, np.float32)
-    correlogram.fill_mismatch(gram, curve, 0, 9)
-    direct = [correlation.mismatch(wave, lag, 9 * hop) for lag in range(121)]
+    curve = np.zeros(120, np.float32)
+    correlogram.fill_mismatch(gram, curve, 0, 9, 0.0)
+    direct = [correlation.mismatch(wave, lag, 9 * hop) for lag in range(120)]
     assert curve == pytest.approx(direct, abs=1e-3)
 
 
