@@ -63,6 +63,7 @@ def sustain(string: String, now: float) -> None:
     faded = now < max(string.gate_close, END_ABOVE_FLOOR * string.background.floor)
     if muted or faded or follower.lost_ms > LOST_MS:
         note.sounding = note.legato = False
+        note.was_lost = not (muted or faded)
         report(string.outbox, END, note, max(ago_ms, MUTE_MS if muted else 0))
         return
     if note.age_ms == CLEAN_AGE_MS:

@@ -13,6 +13,7 @@ class Note:
     peak: float  # the highest level that it has reached
     age_ms: int
     legato: bool
+    was_lost: bool  # it ended because its period no longer matched, not because sound stopped
     old_period: float  # what rang before it, or 0
     brightness: float
     pick_noise: float

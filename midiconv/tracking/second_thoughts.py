@@ -4,7 +4,7 @@ from midiconv.dsp.compiler import kernel
 from midiconv.dsp.history import past
 from midiconv.tracking.background import may_be_hum
 from midiconv.tracking.follower import GOOD_MISMATCH
-from midiconv.tracking.gestures import STEP_SEMITONES
+from midiconv.tracking.gestures import LOUD_SHARE, STEP_SEMITONES
 from midiconv.tracking.notes import start_note
 from midiconv.tracking.periodicity import mismatch_near, survey
 from midiconv.tracking.scale import interval, is_multiple, pitch_of
@@ -36,16 +36,18 @@ def reconsider(string: String, now: float) -> None:
     survey(view, string.ear, string.scale)
     if view.steady_ms < RIVAL_MS or string.outbox.count:
         return
-    if _is_wrong_note(string, now) if note.sounding else _is_swell(string, now):
+    if _is_wrong_note(string, now) if note.sounding else _is_missed_note(string, now):
         semitone = round(pitch_of(string.scale, view.period) - string.background.tuning)
         start_note(string, view.period, semitone, now, True, min(view.steady_ms, SWELL_MS))
 
 
 @kernel
-def _is_swell(string: String, now: float) -> bool:
+def _is_missed_note(string: String, now: float) -> bool:
+    """A swell, or a loud string that plays on after the tracker lost hold of it."""
     grew = now > SWELL_RISE * past(string.levels, SWELL_MS)
     rising = now > STILL_RISING * past(string.levels, RIVAL_MS)
-    if not (grew and rising and string.note.age_ms > SWELL_MS):
+    unheard = string.note.was_lost and now > LOUD_SHARE * string.background.playing_level
+    if not (unheard or (grew and rising and string.note.age_ms > SWELL_MS)):
         return False
     return not may_be_hum(string.ear, string.scale, string.periodicity.period, SWELL_MS)
 

@@ -151,7 +151,7 @@ def _set_up(
     string.gate_close = 10 ** (settings.gate_close_db / 20)
     heaviness = string.scale.longest / string.scale.hop / GUITAR_PERIOD_MS
     string.patience = PATIENCE[settings.response] * heaviness**HEAVINESS_POWER
-    string.least_age_ms = LEAST_AGE_MS[settings.response]
+    string.least_age_ms = LEAST_AGE_MS[settings.response] * math.sqrt(max(math.floor(heaviness), 1))
     string.threshold = max(string.gate_open, LOUDEST_NOISE)
     string.background.playing_level = FIRST_PLAYING_LEVEL
     string.outbox.string = index

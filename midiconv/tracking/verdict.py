@@ -16,6 +16,8 @@ from midiconv.tracking.scale import hops_in, interval, pitch_of
 from midiconv.tracking.state import String
 
 ENOUGH_EVIDENCE = 1.9
+# A pitch that lasts is believed in the end, even between frets and on a rough rig.
+MAX_PITCH_DOUBT = 25.0
 # With this much evidence that the old note rings on, the search is over.
 SETTLED_EVIDENCE = 30.0
 # The old note is the first to show when another string is plucked over it.
@@ -84,8 +86,8 @@ def judge(string: String) -> None:
         return
 
     semitone, off_fret = _nearest_fret(string, plucked)
-    doubt = _gesture_doubt(string, gesture, now) * _level_doubt(string, plucked, now)
-    doubt *= _pitch_doubt(string, off_fret) * _rig_doubt(string)
+    doubt = min(_pitch_doubt(string, off_fret) * _rig_doubt(string), MAX_PITCH_DOUBT)
+    doubt *= _gesture_doubt(string, gesture, now) * _level_doubt(string, plucked, now)
     is_news = plucked or not note.sounding or semitone != note.semitone
     if is_news and attack.evidence >= doubt * enough:
         ago_ms = began_ms(attack, ear, scale, string.change.old_level)

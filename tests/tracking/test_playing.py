@@ -61,6 +61,11 @@ def test_a_volume_swell_is_a_note():
     assert keys_in(add(audio * swell, 0, noise(2, -70))) == [57]
 
 
+def test_playing_goes_on_after_a_note_is_lost_in_noise():
+    audio = render([Pluck(0.3, 0.3, 50), Pluck(0.75, 0.5, 57)], RATE)
+    assert keys_in(add(audio, 0.61, noise(0.2, -6))) == [50, 57]
+
+
 def test_a_note_on_the_first_sample_is_found():
     assert keys_in(render([Pluck(0.0, 0.4, 52)], RATE)) == [52]
 
