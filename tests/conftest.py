@@ -18,6 +18,8 @@ def config_home(tmp_path_factory, monkeypatch):
     """Keeps the tests away from the user's own settings and JACK server."""
     home = tmp_path_factory.mktemp("config-home")
     monkeypatch.setenv("XDG_CONFIG_HOME", str(home))
+    monkeypatch.setenv("XDG_RUNTIME_DIR", str(home))
+    monkeypatch.delenv("RUNTIME_DIRECTORY", raising=False)
     monkeypatch.setenv("JACK_DEFAULT_SERVER", f"midiconv-test-{os.getpid()}")
     monkeypatch.setenv("JACK_NO_START_SERVER", "1")
     return home

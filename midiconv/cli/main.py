@@ -8,17 +8,34 @@ import click
 
 from midiconv import __version__
 from midiconv.cli.bench import bench
+from midiconv.cli.calibrate import calibrate
 from midiconv.cli.config import config
 from midiconv.cli.console import report
 from midiconv.cli.convert import convert
 from midiconv.cli.demo import demo
 from midiconv.cli.devices import devices
+from midiconv.cli.doctor import doctor
+from midiconv.cli.panic import panic
 from midiconv.cli.run import run
+from midiconv.cli.service import service
+from midiconv.cli.status import status
 from midiconv.errors import MidiconvError
 
 
 @click.group(
-    commands=[run, convert, demo, devices, bench, config],
+    commands=[
+        run,
+        status,
+        panic,
+        doctor,
+        calibrate,
+        service,
+        convert,
+        demo,
+        devices,
+        bench,
+        config,
+    ],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )
 @click.version_option(__version__, message="midiconv %(version)s")

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
+from midiconv.cli.console import warn
 from midiconv.config.profiles import PROFILES
 from midiconv.errors import ConfigError
 
@@ -23,6 +24,7 @@ SHORTCUTS = {
     "channel": ("audio.channel", "N", "The audio channel, from 1.  [default: louder of 1 and 2]"),
     "port": ("midi.port", "NAME", "The virtual MIDI port's name.  [default: midiconv]"),
     "connect": ("midi.connect", "NAME", "Play this existing MIDI port instead."),
+    "record": ("record.directory", "DIR", "Keep what is played there, as MIDI takes."),
 }
 
 
@@ -38,6 +40,16 @@ class SettingOptions:
         from midiconv.config.loading import find_file
 
         return self.file or find_file()
+
+    def socket(self) -> str:
+        """`service.socket`. The daemon outlives a bad edit, so one must not put it out of reach."""
+        try:
+            return self.load().config.service.socket
+        except ConfigError as error:
+            if self.assignments:
+                raise
+            warn(f"{error}\nLooking for the daemon in the usual place.")
+            return ""
 
     def load(self) -> "Resolved":
         from midiconv.config.layers import make_layer, resolve

@@ -17,6 +17,7 @@ from midiconv.tracking.settings import (
     TrackerSettings,
 )
 
+Backend = Literal["portaudio", "jack"]
 MidiApi = Literal["auto", "alsa", "jack", "coremidi", "winmm"]
 
 MAX_INPUTS = 64
@@ -33,6 +34,7 @@ class Section(BaseModel):
 
 
 class AudioConfig(Section):
+    backend: Annotated[Backend, ANY_CASE] = values.choice("portaudio", get_args(Backend))
     device: Text = Field(
         default="", description='part of a name in quotes, or "" for the default input'
     )
@@ -66,6 +68,15 @@ class MidiConfig(Section):
     velocity_hard_db: Real = values.real(-4.0, -120, 0)
 
 
+class RecordConfig(Section):
+    directory: Text = Field(default="", description='a folder in quotes, or "" for no recording')
+    new_take_after_s: Real = values.real(30.0, 1, 86_400)
+
+
+class ServiceConfig(Section):
+    socket: Text = Field(default="", description='a path in quotes, or "" for the usual one')
+
+
 class Config(Section):
     """Checked, read-only settings, such as `config.midi.channel`. Get one from `load_config`."""
 
@@ -75,6 +86,8 @@ class Config(Section):
     audio: AudioConfig = AudioConfig()
     tracking: TrackingConfig = TrackingConfig()
     midi: MidiConfig = MidiConfig()
+    record: RecordConfig = RecordConfig()
+    service: ServiceConfig = ServiceConfig()
 
 
 def _fields(section: type[Section], prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:

@@ -10,6 +10,7 @@ Timing = Literal["played", "live"]
 NOTE_OFF = 0x80
 NOTE_ON = 0x90
 CONTROL_CHANGE = 0xB0
+CHANNEL_PRESSURE = 0xD0
 PITCH_BEND = 0xE0
 STATUS_MASK = 0xF0
 
@@ -25,6 +26,9 @@ _RPN_FINE = 100
 _RPN_COARSE = 101
 _ALL_NOTES_OFF = 123
 _NO_RPN = 127
+_RPN_CONTROLS = (_DATA_ENTRY, _DATA_ENTRY_FINE, _RPN_FINE, _RPN_COARSE)
+# Controllers from here up are commands, such as All Notes Off.
+FIRST_MODE_CONTROL = 120
 
 
 def note_on(channel: int, key: int, velocity: int) -> bytes:
@@ -65,3 +69,12 @@ def silence(channel: int) -> list[bytes]:
         control_change(channel, _ALL_NOTES_OFF, 0),
         pitch_bend(channel, 0),
     ]
+
+
+def state_slot(message: bytes) -> bytes | None:
+    """What a bend, pressure or controller message sets, so that a later one can replace it."""
+    kind = message[0] & STATUS_MASK
+    if kind in (PITCH_BEND, CHANNEL_PRESSURE):
+        return message[:1]
+    is_setting = kind == CONTROL_CHANGE and message[1] not in _RPN_CONTROLS
+    return message[:2] if is_setting and message[1] < FIRST_MODE_CONTROL else None

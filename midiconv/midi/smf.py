@@ -1,7 +1,9 @@
 """Writing a Standard MIDI File as a stream. mido would hold the whole take in memory."""
 
 import math
+import os
 import struct
+from collections.abc import Sequence
 from typing import BinaryIO
 
 # The slowest tempo that the format's three bytes hold, and a bound on the absurd.
@@ -45,14 +47,54 @@ class MidiFileWriter:
             delta -= _MAX_DELTA_TICKS
         self._pending += _variable_length(delta) + message
 
-    def flush(self) -> None:
-        self._file.seek(_TRACK_OFFSET + self._written)
-        self._file.write(self._pending + _END_OF_TRACK)
+    def flush(
+        self, ends: Sequence[bytes] = (), ends_at_s: float = 0.0, *, durable: bool = False
+    ) -> None:
+        """Write what was added. `ends` close the track for now, and the next flush replaces them.
+
+        A `durable` flush leaves a file that opens, even if the disk fills, the process dies or
+        the power fails at any point in it.
+        """
+        delta = max(0, round(ends_at_s * self._ticks_per_second) - self._tick)
+        tail = b"".join(_variable_length(0 if i else delta) + end for i, end in enumerate(ends))
+        body = bytes(self._pending) + tail + _END_OF_TRACK
+        if durable:
+            self._replace_tail_safely(body)
+        else:
+            self._write(_TRACK_OFFSET + self._written, body)
+            self._set_length(self._written + len(body))
+            self._file.flush()
         self._written += len(self._pending)
         self._pending.clear()
-        self._file.seek(_LENGTH_OFFSET)
-        self._file.write((self._written + len(_END_OF_TRACK)).to_bytes(4))
+
+    def _replace_tail_safely(self, body: bytes) -> None:
+        """Readers stop at the track's length. So that is cut back while the tail is rewritten."""
+        start = _TRACK_OFFSET + self._written
+        size = self._file.seek(0, os.SEEK_END)
+        try:
+            self._write(size, bytes(max(start + len(body) - size, 0)))  # claim the space first
+        except OSError:
+            self._file.truncate(size)
+            raise
+        self._set_length(self._written)
+        self._sync()
+        self._write(start, body)
+        self._sync()
+        self._set_length(self._written + len(body))
+        self._file.truncate(start + len(body))
+        self._sync()
+
+    def _set_length(self, length: int) -> None:
+        self._write(_LENGTH_OFFSET, length.to_bytes(4))
+
+    def _write(self, position: int, data: bytes) -> None:
+        self._file.seek(position)
+        while data:  # an unbuffered file takes only what fits
+            data = data[self._file.write(data) :]
+
+    def _sync(self) -> None:
         self._file.flush()
+        os.fsync(self._file.fileno())
 
 
 def _meta(kind: int, data: bytes) -> bytes:

@@ -1,0 +1,176 @@
+"""The control socket: one line of JSON to the daemon, and one line back.
+
+It is a Unix socket that only the daemon's user and group can open. The server runs in the main
+loop and never waits for a client.
+"""
+
+import contextlib
+import json
+import os
+import socket
+import stat
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from midiconv.errors import MidiconvError, quoted, reason
+
+Message = dict[str, Any]
+
+SOCKET_NAME = "control.sock"
+SYSTEM_SOCKET = Path("/run/midiconv") / SOCKET_NAME
+MAX_CLIENTS = 16
+MAX_REQUEST_BYTES = 1024
+CLIENT_TIMEOUT_S = 2.0
+# The main loop may be busy reopening a device.
+ANSWER_TIMEOUT_S = 10.0
+_USER_AND_GROUP = 0o660
+
+
+@dataclass
+class _Client:
+    connection: socket.socket
+    deadline: float
+    request: bytes = b""
+
+
+class ControlServer:
+    """Runs `commands`, by name, from `poll`. A command may raise MidiconvError."""
+
+    def __init__(self, setting: str, commands: Mapping[str, Callable[[Message], Message]]) -> None:
+        self._commands = commands
+        self._clients: list[_Client] = []
+        self._listener = _unix_socket()
+        self.path = Path(setting).expanduser() if setting else _own_socket()
+        try:
+            _claim(self.path)
+            self._listener.bind(str(self.path))
+            self.path.chmod(_USER_AND_GROUP)  # nobody can connect before `listen`
+            self._listener.listen(MAX_CLIENTS)
+        except OSError as error:
+            self._listener.close()
+            raise MidiconvError(
+                f"Cannot listen on {self.path}: {reason(error)}. `midiconv status` will not reach "
+                "this daemon until service.socket names another path."
+            ) from error
+        self._listener.setblocking(False)
+
+    def poll(self) -> None:
+        for _ in range(MAX_CLIENTS):
+            try:
+                connection, _address = self._listener.accept()
+            except OSError:
+                break
+            connection.setblocking(False)
+            self._clients.append(_Client(connection, time.monotonic() + CLIENT_TIMEOUT_S))
+        waiting = [client for client in self._clients if not self._serve(client)][-MAX_CLIENTS:]
+        for client in self._clients:
+            if client not in waiting:
+                client.connection.close()
+        self._clients = waiting
+
+    def close(self) -> None:
+        for client in self._clients:
+            client.connection.close()
+        self._listener.close()
+        with contextlib.suppress(OSError):
+            self.path.unlink()
+
+    def _serve(self, client: _Client) -> bool:
+        """Whether the client is done with, one way or another."""
+        try:
+            data = client.connection.recv(MAX_REQUEST_BYTES)
+        except BlockingIOError:
+            return time.monotonic() > client.deadline
+        except OSError:
+            return True
+        client.request += data
+        if data and b"\n" not in data and len(client.request) < MAX_REQUEST_BYTES:
+            return time.monotonic() > client.deadline
+        answer = self._answer(client.request.partition(b"\n")[0])
+        with contextlib.suppress(OSError):  # an answer fits in the socket's empty buffer
+            client.connection.send(json.dumps(answer).encode() + b"\n")
+        return True
+
+    def _answer(self, line: bytes) -> Message:
+        try:
+            request = json.loads(line)
+            command = self._commands[request["command"]]
+        except (ValueError, TypeError, KeyError, RecursionError):
+            return {"error": f"The daemon takes only the commands {quoted(self._commands)}."}
+        try:
+            return command(request)
+        except MidiconvError as error:
+            return {"error": str(error)}
+
+
+def ask(setting: str, command: str, **arguments: object) -> Message:
+    """Have the running daemon carry out a command. `setting` is `service.socket`."""
+    paths = [Path(setting).expanduser()] if setting else [_user_socket(), SYSTEM_SOCKET]
+    for path in paths:
+        try:
+            answer = _exchange(path, {"command": command, **arguments})
+        except (FileNotFoundError, ConnectionRefusedError):
+            continue
+        except PermissionError as error:
+            raise MidiconvError(
+                f"You may not open {path}: use sudo, or join the daemon's group "
+                "(sudo usermod -aG audio $USER) and log in again."
+            ) from error
+        except (OSError, ValueError) as error:
+            raise MidiconvError(f"The daemon at {path} does not answer: restart it.") from error
+        if "error" in answer:
+            raise MidiconvError(answer["error"])
+        return answer
+    raise MidiconvError("midiconv is not running: start `midiconv run`, or the service.")
+
+
+def _exchange(path: Path, request: Message) -> Message:
+    with _unix_socket() as connection:
+        connection.settimeout(ANSWER_TIMEOUT_S)
+        connection.connect(str(path))
+        connection.sendall(json.dumps(request).encode() + b"\n")
+        with connection.makefile("rb") as stream:
+            return dict(json.loads(stream.readline()))
+
+
+def _unix_socket() -> socket.socket:
+    if sys.platform == "win32":
+        raise MidiconvError("Talking to a running daemon needs Unix sockets, which Windows lacks.")
+    return socket.socket(socket.AF_UNIX, socket.SOCK_STREAM)
+
+
+def _own_socket() -> Path:
+    given_by_systemd = os.environ.get("RUNTIME_DIRECTORY")
+    return Path(given_by_systemd) / SOCKET_NAME if given_by_systemd else _user_socket()
+
+
+def _user_socket() -> Path:
+    if sys.platform == "win32":
+        return SYSTEM_SOCKET
+    if runtime := os.environ.get("XDG_RUNTIME_DIR"):
+        return Path(runtime) / "midiconv" / SOCKET_NAME
+    return Path(tempfile.gettempdir()) / f"midiconv-{os.getuid()}" / SOCKET_NAME
+
+
+def _claim(path: Path) -> None:
+    """Make room for the socket. Only one that a dead daemon left behind is removed."""
+    path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+    if path == _user_socket() and path.parent.stat().st_uid != os.getuid():
+        raise OSError("its folder belongs to another user")
+    if not os.path.lexists(path):
+        return
+    if not stat.S_ISSOCK(path.lstat().st_mode):
+        raise OSError("a file of that name is in the way")
+    with _unix_socket() as probe:
+        probe.settimeout(CLIENT_TIMEOUT_S)
+        try:
+            probe.connect(str(path))
+        except ConnectionRefusedError:
+            path.unlink()
+        else:
+            raise OSError("another midiconv is running there")

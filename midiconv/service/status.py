@@ -1,0 +1,26 @@
+"""What a running daemon says about itself."""
+
+import dataclasses
+from typing import Any, Literal
+
+
+@dataclasses.dataclass(frozen=True)
+class Status:
+    state: Literal["playing", "waiting"]
+    device: str
+    port: str
+    sample_rate: int
+    block_size: int
+    channel: int  # the input in use, from 1
+    level_db: float
+    clipped: int  # samples at full scale so far
+    pitch: float | None  # in semitones; None between notes
+    load: float  # the callback's time as a share of the block's: the recent mean
+    peak_load: float
+    dropouts: int
+    reconnects: int
+    recording: str | None  # the take that is being written
+    uptime_s: float
+
+    def as_dict(self) -> dict[str, Any]:
+        return dataclasses.asdict(self)
