@@ -61,7 +61,7 @@ def test_every_profile_spans_at_least_three_octaves(name):
         ("bend_range = 2", "Did you mean midi.bend_range?"),
         ('[midi]\ninstrument = "bass"', "instrument goes above the first [section]"),
         ("[traking]\nresponse = 'fast'", "Did you mean tracking.response?"),
-        ("[nonsense]", "The top level takes instrument, [audio], [tracking], [midi]."),
+        ("[nonsense]", "The top level takes instrument, [audio], [tracking], [midi], "),
         ("midi = 3", "midi is a section"),
         ("midi.channel = 0", "midi.channel cannot be 0. It must be a whole number from 1 to 16."),
         ("midi.channel = true", "midi.channel cannot be true"),
