@@ -1,0 +1,1 @@
+"""Measurements on recorded audio, as plain functions on arrays."""

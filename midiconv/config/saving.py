@@ -1,0 +1,132 @@
+"""Changing settings in a configuration file, and leaving its other bytes as they are."""
+
+import contextlib
+import difflib
+import json
+import os
+import re
+import stat
+import sys
+from collections.abc import Iterator, Mapping, MutableMapping
+from pathlib import Path
+from typing import Any
+
+import tomli
+import tomlkit
+from tomlkit.exceptions import TOMLKitError
+
+from midiconv.config.layers import make_layer, resolve
+from midiconv.config.loading import file_layer
+from midiconv.config.values import fold
+from midiconv.errors import MidiconvError, reason
+from midiconv.files import shipped_file, write_atomically
+
+_BYTE_ORDER_MARK = "\ufeff"
+_LINE = re.compile(r"([^\r\n]*)(\r*\n|\r|\Z)")
+
+
+def check_writable(path: Path) -> None:
+    """Raise unless `save_settings` may replace or create this file."""
+    target = Path(os.path.realpath(path))
+    folder = next(parent for parent in target.parents if os.path.lexists(parent))
+    locked = os.path.lexists(target) and not os.access(target, os.W_OK)
+    if locked or not (folder.is_dir() and os.access(folder, os.W_OK)):
+        raise MidiconvError(
+            f"Cannot write {path}: {'it' if locked else folder} is not writable. "
+            "Use sudo, or name another file with --config."
+        )
+
+
+def save_settings(path: Path, settings: Mapping[str, object], base: Path | None = None) -> None:
+    """Set dotted keys in the file at `path`, all at once or not at all.
+
+    A new file starts as a copy of `base`, else of the commented defaults.
+    """
+    check_writable(path)
+    original = path if path.exists() else base or shipped_file("config/midiconv.toml")
+    resolve([file_layer(original), make_layer("the new settings", settings)])
+    try:
+        data, status = original.read_bytes(), original.stat()
+    except OSError as error:
+        raise MidiconvError(f"Cannot read {original}: {reason(error)}.") from error
+    try:
+        edited = _edit_bytes(data, settings)
+    except (ValueError, TOMLKitError) as error:
+        raise MidiconvError(
+            f"{original} is laid out in a way that cannot be edited safely, so nothing was "
+            "saved. Enter the settings by hand."
+        ) from error
+    with write_atomically(path, overwrite=True) as file:
+        file.write(edited)
+        if original == path and sys.platform != "win32":
+            with contextlib.suppress(OSError):  # only root may give a file away
+                os.fchown(file.fileno(), status.st_uid, status.st_gid)
+            with contextlib.suppress(OSError):  # FAT has no modes
+                os.fchmod(file.fileno(), stat.S_IMODE(status.st_mode))
+
+
+def _edit_bytes(data: bytes, settings: Mapping[str, object]) -> bytes:
+    encoding = json.detect_encoding(data).removesuffix("-sig")
+    if encoding in ("utf-16", "utf-32"):  # name the byte order, so that it and its mark are kept
+        encoding += "-le" if data.startswith(b"\xff\xfe") else "-be"
+    text = data.decode(encoding, "surrogateescape")  # comments may be in a legacy code page
+    mark = _BYTE_ORDER_MARK if text.startswith(_BYTE_ORDER_MARK) else ""
+    lines = [line for line in _LINE.findall(text.removeprefix(mark)) if any(line)]
+    newline = next((ending for _, ending in lines if ending), "\n")
+    plain = [line.replace("\N{NO-BREAK SPACE}", " ") for line, _ in lines]
+    edited = "".join(f"{line}\n" for line in plain)
+    for key, value in settings.items():
+        edited = _set(edited, key, value)
+    new = edited.removesuffix("\n").split("\n")
+    result = [line + newline for line in new]
+    for old, at, count in difflib.SequenceMatcher(None, plain, new, False).get_matching_blocks():
+        result[at : at + count] = [line + (end or newline) for line, end in lines[old:][:count]]
+    return (mark + "".join(result)).encode(encoding, "surrogateescape")
+
+
+def _set(text: str, key: str, value: object) -> str:
+    """The first edit that reads back as the same settings with this one changed."""
+    expected = {**_settings_in(text), key: value}
+    for edited in _edits(text, key, value):
+        with contextlib.suppress(tomli.TOMLDecodeError, MidiconvError):
+            if _settings_in(edited) == expected:
+                return edited
+    raise ValueError(f"no edit sets {key}")
+
+
+def _settings_in(text: str) -> Mapping[str, object]:
+    return make_layer("", tomli.loads(text)).settings
+
+
+def _edits(text: str, key: str, value: object) -> Iterator[str]:
+    *sections, name = key.split(".")
+    spelling = tomlkit.item(value).as_string()
+    # A new setting reads best under its commented default, which has the explanation above it.
+    for default in re.finditer(rf"^[ \t]*#[ \t]*{name}[ \t]*=.*\n", text, re.M | re.I):
+        yield f"{text[: default.end()]}{name} = {spelling}\n{text[default.end() :]}"
+    document = tomlkit.parse(text)
+    if not _replace(document, key, value):
+        table: Any = document
+        for section in sections:
+            written = next((found for found in table if _folded(found) == section), section)
+            table = table.setdefault(written, tomlkit.table())
+        table[name] = value
+    yield tomlkit.dumps(document)
+    yield f"{key} = {spelling}\n{text}"
+
+
+def _replace(table: MutableMapping[str, Any], key: str, value: object) -> bool:
+    """Change a setting that is there, however its key is spelled."""
+    for written in list(table):
+        name, inner = _folded(written), table[written]
+        if name == key:
+            table[written] = value
+            return True
+        leads_there = key.startswith(f"{name}.") and isinstance(inner, MutableMapping)
+        if leads_there and _replace(inner, key.removeprefix(f"{name}."), value):
+            return True
+    return False
+
+
+def _folded(name: str) -> str:
+    return fold(name).replace("-", "_")

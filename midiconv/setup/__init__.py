@@ -1,0 +1,1 @@
+"""Setting up: checking the machine, and calibrating to the instrument."""

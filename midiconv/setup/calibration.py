@@ -1,0 +1,130 @@
+"""From silence, soft plucks and hard plucks to a channel, a gate and a velocity range."""
+
+import dataclasses
+import statistics
+from typing import NamedTuple
+
+import numpy as np
+
+from midiconv.analysis.hum import Hum, find_hum
+from midiconv.analysis.levels import Audio, clipped_samples, noise_floor_db, peak_db
+from midiconv.config.schema import Config
+from midiconv.engine import tracker_settings
+from midiconv.errors import MidiconvError
+from midiconv.tracking.events import START
+
+MIN_PLUCKS = 3
+# The peaks of steady noise stray a few decibels above its floor; playing goes far beyond that.
+PLAYED_ABOVE_NOISE_DB = 12.0
+# A note must not hang on the noise, and the noise must not start one.
+CLOSE_ABOVE_NOISE_DB = 3.0
+OPEN_ABOVE_NOISE_DB = 9.0
+# Hammer-ons and ghost notes are well below a soft pluck, and must still open the gate.
+OPEN_BELOW_SOFT_DB = 24.0
+LEAST_OPEN_BELOW_SOFT_DB = 6.0
+HYSTERESIS_DB = 12.0
+# Over a narrower range, the unevenness between strings would swing the velocity end to end.
+MIN_RANGE_DB = 6.0
+LOWEST_GATE_DB = -96.0
+
+
+class Takes(NamedTuple):
+    """Each is shaped (frames, channels)."""
+
+    silence: Audio
+    soft: Audio
+    hard: Audio
+    sample_rate: int
+
+
+class Measured(NamedTuple):
+    channel: int  # from 1
+    noise_db: float
+    hum: Hum | None
+    soft_db: list[float]  # the level of each pluck, as the tracker gives it for velocity
+    hard_db: list[float]
+    peak_db: float
+    clipped: int
+
+
+def measure(takes: Takes, config: Config, channel: int | None = None) -> Measured:
+    """Measure `channel`, or else the loudest one on which something was played."""
+    channel = channel or _played_channel(takes)
+    silence, soft, hard = (take[:, channel - 1] for take in takes[:3])
+    played = np.concatenate([soft, hard])
+    noise_db = noise_floor_db(silence, takes.sample_rate)
+    soft_db, hard_db = _pluck_levels([silence, soft, hard], takes.sample_rate, config, noise_db)[1:]
+    hum = find_hum(silence, takes.sample_rate)
+    return Measured(
+        channel, noise_db, hum, soft_db, hard_db, peak_db(played), clipped_samples(played)
+    )
+
+
+def settings_for(measured: Measured) -> dict[str, object]:
+    """The settings to save. Raises MidiconvError if what was heard cannot be trusted."""
+    _require_plucks(measured)
+    noise = measured.noise_db
+    soft, hard = statistics.median(measured.soft_db), statistics.median(measured.hard_db)
+    if hard - soft < MIN_RANGE_DB:
+        remedy = "Turn the gain down" if measured.clipped else "Switch off any compressor"
+        raise MidiconvError(
+            f"The hard plucks ({hard:.0f} dB) must be {MIN_RANGE_DB:g} dB louder than the soft "
+            f"ones ({soft:.0f} dB). {remedy}, and play with more contrast."
+        )
+    gate_open = max(noise + OPEN_ABOVE_NOISE_DB, soft - OPEN_BELOW_SOFT_DB, LOWEST_GATE_DB)
+    if soft - gate_open < LEAST_OPEN_BELOW_SOFT_DB:
+        raise MidiconvError(
+            f"The soft plucks ({soft:.0f} dB) are too near the noise ({noise:.0f} dB) for a gate "
+            "to part them. Turn the instrument's volume up, and keep it muted for the silence."
+        )
+    gate_close = max(noise + CLOSE_ABOVE_NOISE_DB, gate_open - HYSTERESIS_DB)
+    return {
+        "audio.channel": measured.channel,
+        "tracking.gate_open_db": round(gate_open, 1),
+        "tracking.gate_close_db": round(gate_close, 1),
+        "midi.velocity_soft_db": round(soft, 1),
+        "midi.velocity_hard_db": round(min(hard, 0.0), 1),
+    }
+
+
+def _require_plucks(measured: Measured) -> None:
+    if measured.peak_db < measured.noise_db + PLAYED_ABOVE_NOISE_DB:
+        raise MidiconvError(
+            "Nothing was louder than the silence. Check the cable, the instrument's volume, "
+            "--device and --channel, and mute the strings until you are asked to play."
+        )
+    for kind, levels in (("soft", measured.soft_db), ("hard", measured.hard_db)):
+        if len(levels) < MIN_PLUCKS:
+            raise MidiconvError(
+                f"Too few {kind} plucks were heard: {len(levels)} of the {MIN_PLUCKS} needed. "
+                "Play single notes within the range of --instrument, or allow more --seconds."
+            )
+
+
+def _played_channel(takes: Takes) -> int:
+    def rank(index: int) -> tuple[bool, int]:
+        peak = max(peak_db(takes.soft[:, index]), peak_db(takes.hard[:, index]))
+        noise = noise_floor_db(takes.silence[:, index], takes.sample_rate)
+        return peak > noise + PLAYED_ABOVE_NOISE_DB, round(peak)
+
+    return 1 + max(range(takes.silence.shape[1]), key=rank)
+
+
+def _pluck_levels(
+    takes: list[Audio], sample_rate: int, config: Config, noise_db: float
+) -> list[list[float]]:
+    """The tracker hears the takes in turn, gated by the noise and not by the old settings."""
+    from midiconv.tracking.tracker import Tracker  # loads numba, which takes a while
+
+    usual = tracker_settings(config)
+    settings = dataclasses.replace(
+        usual,
+        strings=(dataclasses.replace(usual.strings[0], channel=0),),
+        gate_open_db=max(noise_db + OPEN_ABOVE_NOISE_DB, LOWEST_GATE_DB),
+        gate_close_db=max(noise_db + CLOSE_ABOVE_NOISE_DB, LOWEST_GATE_DB - HYSTERESIS_DB),
+    )
+    tracker = Tracker(settings, sample_rate)
+    return [
+        [e.level_db for e in tracker.process(take) if e.kind == START and not e.legato]
+        for take in takes
+    ]

@@ -1,0 +1,55 @@
+"""The doctor's checks of the audio input and the MIDI output."""
+
+import contextlib
+from collections.abc import Iterator
+
+from midiconv.analysis.levels import SILENCE_DB, clipped_samples, peak_db
+from midiconv.config.schema import Config
+from midiconv.errors import MidiconvError
+from midiconv.midi.ports import MidiOutput
+from midiconv.setup.findings import Finding
+from midiconv.setup.listening import open_tap, playing_daemon
+
+LISTEN_S = 0.5
+
+
+def audio_input(config: Config) -> Iterator[Finding]:
+    daemon = playing_daemon(config)
+    try:
+        with open_tap(config.audio) as tap:
+            audio = tap.record(LISTEN_S)
+    except MidiconvError as error:
+        if daemon is None:
+            raise
+        if config.audio.device.casefold() not in daemon["device"].casefold():
+            raise MidiconvError(f"{error} The running midiconv has {daemon['device']}.") from error
+        yield Finding("ok", f"{daemon['device']} is held by the running midiconv")
+        return
+    if config.audio.channel:
+        audio = audio[:, -1:]
+    peak = max(peak_db(channel) for channel in audio.T)
+    heard = f"{tap.name}, {tap.sample_rate} Hz"
+    if clipped_samples(audio):
+        yield Finding("warn", f"{heard}, is clipping: turn its gain down.")
+    elif peak <= SILENCE_DB:
+        yield Finding(
+            "warn",
+            f"{heard}, gives only digital silence: unmute it, check audio.channel, "
+            "and allow access to the microphone.",
+        )
+    else:
+        yield Finding("ok", f"{heard}, peak {peak:.0f} dB")
+
+
+def midi_output(config: Config) -> Iterator[Finding]:
+    """No port is opened, so that a synth which is being played hears nothing of this."""
+    with contextlib.closing(MidiOutput(config.midi)) as output:
+        system, names = output.system, output.destinations()
+    if config.midi.connect:
+        yield Finding("ok", f'{system}, with a port that matches "{config.midi.connect}"')
+    elif system == "Windows MIDI":
+        yield Finding(
+            "FAIL", "Windows has no virtual ports: make one with loopMIDI, and set midi.connect."
+        )
+    else:
+        yield Finding("ok", f'{system}, virtual port "{config.midi.port}"; synths: {len(names)}')
