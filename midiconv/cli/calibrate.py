@@ -64,11 +64,14 @@ def calibrate(seconds: int, dry_run: bool, settings: SettingOptions) -> None:
 
 def _listen(config: "Config", channel: int | None, seconds: int) -> "Takes":
     from midiconv.setup.calibration import Takes
-    from midiconv.setup.listening import Stalled, open_tap, playing_daemon, with_every_input
+    from midiconv.setup.listening import Stalled, open_tap, playing_daemon
 
+    daemon = playing_daemon(config)
     try:
-        with open_tap(config.audio if channel else with_every_input(config.audio)) as tap:
+        with open_tap(config.audio, every_input=not channel) as tap:
             click.echo(f"Listening to {tap.name}.")
+            if daemon and daemon["device"] != tap.name:
+                warn(f"The running midiconv holds {daemon['device']}: stop it to calibrate that.")
             click.echo("1/3 Silence: turn the instrument's volume up and mute the strings.")
             tap.record(SETTLE_S)
             silence = tap.record(SILENCE_S)
@@ -80,7 +83,7 @@ def _listen(config: "Config", channel: int | None, seconds: int) -> "Takes":
         limit_exit_time()
         raise
     except MidiconvError as error:
-        if daemon := playing_daemon(config):
+        if daemon:
             raise MidiconvError(
                 f"{error}\nThe running midiconv holds {daemon['device']}: stop it first "
                 "(sudo systemctl stop midiconv, or systemctl --user stop midiconv)."

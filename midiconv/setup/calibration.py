@@ -16,6 +16,9 @@ from midiconv.tracking.events import START
 MIN_PLUCKS = 3
 # The peaks of steady noise stray a few decibels above its floor; playing goes far beyond that.
 PLAYED_ABOVE_NOISE_DB = 12.0
+# Between these levels above the noise, plucks show in the peak but the tracker misses some.
+HEARD_ABOVE_NOISE_DB = 6.0
+CLEAR_OF_NOISE_DB = 18.0
 # A note must not hang on the noise, and the noise must not start one.
 CLOSE_ABOVE_NOISE_DB = 3.0
 OPEN_ABOVE_NOISE_DB = 9.0
@@ -43,6 +46,7 @@ class Measured(NamedTuple):
     hum: Hum | None
     soft_db: list[float]  # the level of each pluck, as the tracker gives it for velocity
     hard_db: list[float]
+    soft_peak_db: float
     peak_db: float
     clipped: int
 
@@ -54,9 +58,15 @@ def measure(takes: Takes, config: Config, channel: int | None = None) -> Measure
     played = np.concatenate([soft, hard])
     noise_db = noise_floor_db(silence, takes.sample_rate)
     soft_db, hard_db = _pluck_levels([silence, soft, hard], takes.sample_rate, config, noise_db)[1:]
-    hum = find_hum(silence, takes.sample_rate)
     return Measured(
-        channel, noise_db, hum, soft_db, hard_db, peak_db(played), clipped_samples(played)
+        channel=channel,
+        noise_db=noise_db,
+        hum=find_hum(silence, takes.sample_rate),
+        soft_db=soft_db,
+        hard_db=hard_db,
+        soft_peak_db=peak_db(soft),
+        peak_db=peak_db(played),
+        clipped=clipped_samples(played),
     )
 
 
@@ -73,10 +83,7 @@ def settings_for(measured: Measured) -> dict[str, object]:
         )
     gate_open = max(noise + OPEN_ABOVE_NOISE_DB, soft - OPEN_BELOW_SOFT_DB, LOWEST_GATE_DB)
     if soft - gate_open < LEAST_OPEN_BELOW_SOFT_DB:
-        raise MidiconvError(
-            f"The soft plucks ({soft:.0f} dB) are too near the noise ({noise:.0f} dB) for a gate "
-            "to part them. Turn the instrument's volume up, and keep it muted for the silence."
-        )
+        raise _too_near_the_noise(soft, noise)
     gate_close = max(noise + CLOSE_ABOVE_NOISE_DB, gate_open - HYSTERESIS_DB)
     return {
         "audio.channel": measured.channel,
@@ -93,12 +100,22 @@ def _require_plucks(measured: Measured) -> None:
             "Nothing was louder than the silence. Check the cable, the instrument's volume, "
             "--device and --channel, and mute the strings until you are asked to play."
         )
+    drowned = HEARD_ABOVE_NOISE_DB < measured.soft_peak_db - measured.noise_db < CLEAR_OF_NOISE_DB
+    if drowned and len(measured.soft_db) < MIN_PLUCKS:
+        raise _too_near_the_noise(measured.soft_peak_db, measured.noise_db)
     for kind, levels in (("soft", measured.soft_db), ("hard", measured.hard_db)):
         if len(levels) < MIN_PLUCKS:
             raise MidiconvError(
                 f"Too few {kind} plucks were heard: {len(levels)} of the {MIN_PLUCKS} needed. "
                 "Play single notes within the range of --instrument, or allow more --seconds."
             )
+
+
+def _too_near_the_noise(soft_db: float, noise_db: float) -> MidiconvError:
+    return MidiconvError(
+        f"The soft plucks ({soft_db:.0f} dB) are too near the noise ({noise_db:.0f} dB) for a gate "
+        "to part them. Turn the instrument's volume up, and keep it muted for the silence."
+    )
 
 
 def _played_channel(takes: Takes) -> int:

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 from midiconv.analysis.levels import SILENCE_DB, clipped_samples, peak_db
 from midiconv.config.schema import Config
 from midiconv.errors import MidiconvError
-from midiconv.midi.ports import MidiOutput
+from midiconv.midi.ports import MidiOutput, choose_port
 from midiconv.setup.findings import Finding
+from midiconv.setup.jack_client import jack_client
 from midiconv.setup.listening import open_tap, playing_daemon
 
 LISTEN_S = 0.5
@@ -43,13 +44,18 @@ def audio_input(config: Config) -> Iterator[Finding]:
 
 def midi_output(config: Config) -> Iterator[Finding]:
     """No port is opened, so that a synth which is being played hears nothing of this."""
-    with contextlib.closing(MidiOutput(config.midi)) as output:
-        system, names = output.system, output.destinations()
+    if config.audio.backend == "jack":
+        with jack_client() as client:
+            system, names = "JACK", [p.name for p in client.get_ports(is_midi=True, is_input=True)]
+    else:
+        with contextlib.closing(MidiOutput(config.midi)) as output:
+            system, names = output.system, output.destinations()
     if config.midi.connect:
-        yield Finding("ok", f'{system}, with a port that matches "{config.midi.connect}"')
+        name = names[choose_port(config.midi.connect, names, system)]
+        yield Finding("ok", f'{system}, to "{name}"')
     elif system == "Windows MIDI":
         yield Finding(
             "FAIL", "Windows has no virtual ports: make one with loopMIDI, and set midi.connect."
         )
     else:
-        yield Finding("ok", f'{system}, virtual port "{config.midi.port}"; synths: {len(names)}')
+        yield Finding("ok", f'{system}, virtual port "{config.midi.port}"')

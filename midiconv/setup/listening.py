@@ -9,10 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from midiconv.audio.devices import choose_input, list_inputs
+from midiconv.audio.jack import JackSource
 from midiconv.audio.portaudio import PortAudioSource
-from midiconv.config.schema import AudioConfig, Config
+from midiconv.audio.source import AudioSource
+from midiconv.config.schema import MAX_INPUTS, AudioConfig, Config
 from midiconv.errors import MidiconvError
 from midiconv.service.control import ask
+from midiconv.setup.jack_client import jack_client
 
 STALL_S = 5.0
 # A sound server's devices claim this many inputs or more, and fill them with copies.
@@ -26,7 +29,7 @@ class Stalled(MidiconvError):
 class Tap:
     """An open input."""
 
-    def __init__(self, source: PortAudioSource) -> None:
+    def __init__(self, source: AudioSource) -> None:
         self.name = source.name
         self.sample_rate = source.sample_rate
         self._blocks: queue.SimpleQueue[NDArray[np.float32]] = queue.SimpleQueue()
@@ -48,30 +51,43 @@ class Tap:
 
 
 @contextlib.contextmanager
-def open_tap(audio: AudioConfig) -> Iterator[Tap]:
-    """After Stalled the input is left open, because closing a lost one may hang."""
-    source = PortAudioSource(audio)
-    stalled = False
-    try:
-        if source.channels < (audio.channel or 1):
+def open_tap(audio: AudioConfig, *, every_input: bool = False) -> Iterator[Tap]:
+    """Open the inputs up to `audio.channel`, or all on which an instrument could be."""
+    opener = _jack_source if audio.backend == "jack" else _portaudio_source
+    with opener(audio, every_input) as source:
+        if not every_input and source.channels < (audio.channel or 1):
             raise MidiconvError(
                 f"There is no channel {audio.channel}: {source.name} has {source.channels}. "
                 'Lower audio.channel or set it to "auto".'
             )
         yield Tap(source)
-    except Stalled:
-        stalled = True
-        raise
-    finally:
-        if not stalled:
-            source.close()
 
 
-def with_every_input(audio: AudioConfig) -> AudioConfig:
-    """The same device, opened wide enough to find the instrument on any of its inputs."""
-    channels = choose_input(audio.device, list_inputs()).channels
-    widest = channels if channels < VIRTUAL_INPUTS else max(2, audio.channel or 0)
-    return audio.model_copy(update={"channel": widest})
+@contextlib.contextmanager
+def _portaudio_source(audio: AudioConfig, every_input: bool) -> Iterator[AudioSource]:
+    if every_input:
+        channels = choose_input(audio.device, list_inputs()).channels
+        widest = channels if channels < VIRTUAL_INPUTS else max(2, audio.channel or 0)
+        audio = audio.model_copy(update={"channel": widest})
+    source = PortAudioSource(audio)
+    with contextlib.ExitStack() as closing:
+        closing.callback(source.close)
+        try:
+            yield source
+        except Stalled:
+            closing.pop_all()  # closing a lost input may hang
+            raise
+
+
+@contextlib.contextmanager
+def _jack_source(audio: AudioConfig, every_input: bool) -> Iterator[AudioSource]:
+    if every_input:
+        audio = audio.model_copy(update={"channel": MAX_INPUTS})
+    with jack_client() as client:
+        source = JackSource(client, audio)
+        client.set_process_callback(source.deliver)
+        client.activate()
+        yield source
 
 
 def playing_daemon(config: Config) -> dict[str, Any] | None:

@@ -12,6 +12,7 @@ from tests.support.plucking import plucks
 from tests.support.strings import hum, noise
 
 MINE = "# my rig\r\n[Audio]\r\nDevice = 'guit'  # the red one\r\n"
+each_backend = pytest.mark.parametrize("backend", ["portaudio", "jack"])
 
 
 @pytest.fixture
@@ -31,17 +32,19 @@ def test_doctor_goes_on_after_failures(mine):
     assert "FAIL  Audio input" in result.stdout
 
 
-def test_doctor_passes_a_working_rig_with_warnings(jack_server, mine):
+@each_backend
+def test_doctor_passes_a_working_rig_with_warnings(jack_server, mine, backend):
     Guitar(jack_server)
-    result = midiconv("doctor", "--set", "midi.api=jack")
+    result = midiconv("doctor", "--set", "midi.api=jack", "--set", f"audio.backend={backend}")
     assert result.returncode == 0, result.stdout
     assert "warn  Audio input" in result.stdout
     assert "digital silence" in result.stdout
 
 
-def test_calibrate_saves_what_it_hears(jack_server, mine):
+@each_backend
+def test_calibrate_saves_what_it_hears(jack_server, mine, backend):
     guitar = Guitar(jack_server)
-    command = [*MIDICONV, "calibrate", "--seconds", "3"]
+    command = [*MIDICONV, "calibrate", "--seconds", "3", "--set", f"audio.backend={backend}"]
     process = jack_server.spawn(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
     room = hum(50, 8, -60) + noise(8, -80)
     said = ""
@@ -51,7 +54,6 @@ def test_calibrate_saves_what_it_hears(jack_server, mine):
             played = plucks(take)
             guitar.start(room + np.pad(played, (0, len(room) - len(played))))
     assert process.wait(TIMEOUT_S) == 0, said
-    print(said)
     assert "Hum       50 Hz" in said
     assert "Clipping  none" in said
     config = load_config(mine)
