@@ -11,6 +11,10 @@ class ConfigError(MidiconvError):
     """A wrong setting, or a configuration file that cannot be read."""
 
 
+class Unavailable(MidiconvError):
+    """A device, port or server that is missing or busy, and so worth waiting for."""
+
+
 def quoted(names: Iterable[str]) -> str:
     """A list of names for a message."""
     return ", ".join(f'"{name}"' for name in dict.fromkeys(names)) or "none"

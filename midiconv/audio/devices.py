@@ -1,10 +1,12 @@
 """Listing PortAudio's inputs and choosing one."""
 
+import os
+import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from midiconv.errors import MidiconvError, quoted
+from midiconv.errors import MidiconvError, Unavailable, quoted
 from midiconv.matching import matching
 from midiconv.quiet import quiet_libraries
 
@@ -36,10 +38,37 @@ def sounddevice() -> Any:
             "PortAudio is missing: install it (Debian: sudo apt install libportaudio2)."
         ) from error
     except Exception as error:  # its own error class is out of reach when the import fails
-        raise MidiconvError(
-            f"PortAudio does not start ({error}): check that the sound server is running."
-        ) from error
+        raise _not_started(error) from error
     return sounddevice
+
+
+def rescan() -> None:
+    """Renew the list of devices, which PortAudio makes only at its start. Close streams first."""
+    if "sounddevice" not in sys.modules:
+        return  # the import is about to scan
+    portaudio = sounddevice()
+    try:
+        with quiet_libraries():
+            if portaudio._initialized:
+                portaudio._terminate()
+            portaudio._initialize()
+    except portaudio.PortAudioError as error:
+        raise _not_started(error) from error
+
+
+def sound_cards() -> set[tuple[str, int]]:
+    """A cheap sign, on Linux, of when to rescan: it changes with ALSA's devices or their access."""
+    try:
+        with os.scandir("/dev/snd") as entries:
+            return {(entry.name, entry.stat().st_ctime_ns) for entry in entries}
+    except OSError:
+        return set()
+
+
+def _not_started(error: Exception) -> Unavailable:
+    return Unavailable(
+        f"PortAudio does not start ({error}): check that the sound server is running."
+    )
 
 
 def list_inputs() -> list[InputDevice]:
@@ -63,13 +92,13 @@ def list_inputs() -> list[InputDevice]:
 def choose_input(wanted: str, inputs: Sequence[InputDevice]) -> InputDevice:
     """The input whose name contains `wanted`, or the default one if that is empty."""
     if not inputs:
-        raise MidiconvError(NO_INPUTS)
+        raise Unavailable(NO_INPUTS)
     if not wanted:
         return next((device for device in inputs if device.is_default), inputs[0])
     names = [device.name for device in inputs]
     found = [inputs[index] for index in matching(wanted, names)]
     if not found:
-        raise MidiconvError(
+        raise Unavailable(
             f'No input matches "{wanted}". Inputs: {quoted(names)}. '
             "A device in use by another program is not listed."
         )

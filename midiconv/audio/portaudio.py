@@ -1,18 +1,15 @@
 """Live input through PortAudio."""
 
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
 from midiconv.audio.devices import choose_input, list_inputs, sounddevice
-from midiconv.audio.source import BlockHandler
+from midiconv.audio.source import AUTO_CHANNELS, BlockHandler
 from midiconv.config.schema import AudioConfig
-from midiconv.errors import MidiconvError
+from midiconv.errors import MidiconvError, Unavailable
 from midiconv.quiet import quiet_libraries
-
-# With no channel set, the instrument is looked for on this many inputs.
-AUTO_CHANNELS = 2
 
 _SERVER_BLOCK_SIZE = 0
 _INVALID_SAMPLE_RATE = -9997
@@ -23,13 +20,17 @@ class PortAudioSource:
 
     def __init__(self, config: AudioConfig) -> None:
         device = self._device = choose_input(config.device, list_inputs())
-        self._on_jack = device.system == "JACK"
+        self.on_jack = device.system == "JACK"
         self.name = f'"{device.name}" ({device.system})'
-        self.sample_rate = (not self._on_jack and config.sample_rate) or device.sample_rate
+        self.sample_rate = (not self.on_jack and config.sample_rate) or device.sample_rate
         self.channels = min(config.channel or AUTO_CHANNELS, device.channels)
         self.dropouts = 0
-        self._block_size = _SERVER_BLOCK_SIZE if self._on_jack else config.block_size
+        self._block_size = _SERVER_BLOCK_SIZE if self.on_jack else config.block_size
         self._stream: Any = None
+
+    @property
+    def stall_means(self) -> Literal["reopen", "exit"]:
+        return "exit" if self.on_jack else "reopen"
 
     def start(self, handler: BlockHandler) -> None:
         def callback(block: NDArray[np.float32], frames: int, _time: Any, status: Any) -> None:
@@ -37,7 +38,7 @@ class PortAudioSource:
             overflowed = status.input_overflow
             self.dropouts += overflowed
             # JACK reports every program's late cycles, most of which cost this one no audio.
-            handler(block, overflowed and not self._on_jack)
+            handler(block, overflowed and not self.on_jack)
 
         portaudio = sounddevice()
         try:
@@ -54,12 +55,15 @@ class PortAudioSource:
                 )
                 self._stream.start()
         except portaudio.PortAudioError as error:
-            raise MidiconvError(self._why_refused(error)) from error
+            raise self._refusal(error) from error
+
+    def trouble(self) -> None:
+        """PortAudio never says."""
 
     def buffering(self) -> str:
         block_ms = 1e3 * self._block_size / self.sample_rate
         blocks = f"blocks of {self._block_size} frames ({block_ms:.1f} ms)"
-        if self._on_jack:  # the stream's own figure is meaningless there
+        if self.on_jack:  # the stream's own figure is meaningless there
             return f"{blocks}, set by the JACK server"
         return f"{blocks}, input latency {1e3 * self._stream.latency:.1f} ms"
 
@@ -69,13 +73,13 @@ class PortAudioSource:
             with quiet_libraries():
                 stream.close(ignore_errors=True)
 
-    def _why_refused(self, error: Exception) -> str:
+    def _refusal(self, error: Exception) -> MidiconvError:
         if _INVALID_SAMPLE_RATE in error.args:
-            return (
+            return MidiconvError(
                 f"{self.name} cannot run at {self.sample_rate} Hz: set audio.sample_rate to a "
                 f"rate that it has, such as {self._device.sample_rate}."
             )
-        return (
+        return Unavailable(
             f"Cannot open {self.name} ({error.args[0]}): close any program that is using it, "
             "or raise audio.block_size."
         )

@@ -1,10 +1,13 @@
 """What the daemon needs from a live audio input."""
 
 from collections.abc import Callable
-from typing import Protocol
+from typing import Literal, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
+
+# With no channel set, the instrument is looked for on this many inputs.
+AUTO_CHANNELS = 2
 
 # Called on the audio thread with a block shaped (frames, channels), and with whether audio was
 # lost just before it. The block is valid only during the call.
@@ -18,9 +21,17 @@ class AudioSource(Protocol):
     sample_rate: int
     channels: int
     dropouts: int
+    on_jack: bool
+
+    @property
+    def stall_means(self) -> Literal["reopen", "exit", "nothing"]:
+        """What it takes to recover when blocks stop coming."""
 
     def start(self, handler: BlockHandler) -> None:
         """Begin to deliver blocks, or raise MidiconvError."""
+
+    def trouble(self) -> str | None:
+        """Why the input is lost, if it can tell."""
 
     def buffering(self) -> str:
         """The block size and delay that were granted, in words. Known once a block has come."""

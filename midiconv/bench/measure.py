@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from midiconv.audio.file import BLOCK_FRAMES
-from midiconv.audio.portaudio import AUTO_CHANNELS
+from midiconv.audio.source import AUTO_CHANNELS
 from midiconv.bench.figures import REFERENCE_BLOCK, CallbackCost, Figures, smallest_block
 from midiconv.bench.startup import time_startup
 from midiconv.bench.workload import SAMPLE_RATE, busy_playing

@@ -1,8 +1,10 @@
 """What `run` shows while it plays."""
 
+import contextlib
 import shutil
 import sys
 import time
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import click
@@ -11,7 +13,7 @@ from midiconv.cli.console import counted, warn
 from midiconv.notes import note_name
 
 if TYPE_CHECKING:
-    from midiconv.service.daemon import Status
+    from midiconv.service.status import Status
 
 FLOOR_DB = -72.0
 BAR_COLUMNS = 24
@@ -22,6 +24,8 @@ _ERASE_TO_END = "\x1b[K"
 
 def meter_line(status: "Status", clipping: bool) -> str:
     """Input, level, note and cents, in columns that do not move."""
+    if status.state == "waiting":
+        return "waiting for the input"
     level_db = max(FLOOR_DB, min(0.0, status.level_db))
     bar = "#" * round(BAR_COLUMNS * (1 - level_db / FLOOR_DB))
     note = "-"
@@ -41,7 +45,8 @@ class Meter:
     The line is drawn by hand, because the audio thread waits while any Python code runs.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, warn: Callable[[str], None] = warn) -> None:
+        self._warn = warn
         self._on_terminal = sys.stdout.isatty()
         self._line = ""
         self._clipped = 0
@@ -56,9 +61,9 @@ class Meter:
             self._draw(meter_line(status, clipping=now < self._clip_shown_until))
         else:
             if status.clipped and not self._clipped:
-                warn("The input is clipping: turn its gain down.")
+                self._warn("The input is clipping: turn its gain down.")
             if status.dropouts and not self._dropouts:
-                warn("The audio dropped out: if that goes on, use a larger block size.")
+                self._warn("The audio dropped out: if that goes on, use a larger block size.")
         self._clipped, self._dropouts = status.clipped, status.dropouts
 
     def close(self) -> None:
@@ -69,5 +74,6 @@ class Meter:
         if line != self._line:
             # A line that wraps, even through the echo of Ctrl-C, can no longer be erased.
             width = shutil.get_terminal_size().columns - len("^C") - 1
-            click.echo(f"\r{line[:width]}{_ERASE_TO_END}", nl=False)
+            with contextlib.suppress(OSError):  # the terminal has closed
+                click.echo(f"\r{line[:width]}{_ERASE_TO_END}", nl=False)
             self._line = line

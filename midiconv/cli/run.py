@@ -3,6 +3,7 @@
 import contextlib
 import os
 import sys
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import click
@@ -12,60 +13,74 @@ from midiconv.cli.meter import Meter
 from midiconv.cli.options import SettingOptions, setting_options
 from midiconv.errors import MidiconvError
 from midiconv.notes import note_name
-from midiconv.service.process import favour_audio_thread, limit_exit_time, on_stop_signal
+from midiconv.service.log import Log
+from midiconv.service.notify import Notifier
+from midiconv.service.process import favour_audio_thread, limit_exit_time
+from midiconv.service.signals import Signals
 
 if TYPE_CHECKING:
     from midiconv.audio.source import AudioSource
     from midiconv.config.schema import Config
     from midiconv.service.daemon import Daemon
+    from midiconv.service.status import Status
 
 
 @click.command()
-@setting_options("device", "channel", "port", "connect")
+@setting_options("device", "channel", "port", "connect", "record")
 def run(settings: SettingOptions) -> None:
-    """Play a MIDI port from an audio input, until Ctrl-C."""
-    # No note sounds yet, and an exception could be swallowed inside the compiler.
-    on_stop_signal(lambda: os._exit(0))
+    """Play a MIDI port from an audio input, until Ctrl-C.
+
+    It waits for an input or a port that is missing. SIGHUP reloads the configuration.
+    """
+    signals = Signals()
     config = settings.load().config
 
-    from midiconv.audio.portaudio import PortAudioSource
-    from midiconv.midi.ports import MidiOutput
     from midiconv.service.daemon import Daemon
+    from midiconv.service.input_watch import JackDied
+    from midiconv.service.loop import MainLoop
 
-    source = PortAudioSource(config.audio)
-    with contextlib.ExitStack() as on_failure, compile_notice():
-        output = on_failure.enter_context(contextlib.closing(MidiOutput(config.midi)))
-        daemon = Daemon(config, source, output)
-        on_failure.pop_all()
-    on_stop_signal(daemon.request_stop)
+    log, notifier = Log(), Notifier()
+    with compile_notice(), notifier.taking_long("Preparing the tracker"):
+        daemon = Daemon(config, log)
+    loop = MainLoop(daemon, lambda: settings.load().config, log, notifier)
+    signals.defer()
     favour_audio_thread()
     try:
-        _play(daemon, config, source)
+        _show(loop.run(signals), daemon, log)
+    except JackDied as error:
+        limit_exit_time()
+        status = report(error)
+        loop.close()
+        daemon.hush()
+        os._exit(status)
     except MidiconvError as error:
         sys.exit(report(error))  # said now, because closing a lost device may hang
     finally:
         limit_exit_time()
+        loop.close()
         daemon.close()
 
 
-def _play(daemon: "Daemon", config: "Config", source: "AudioSource") -> None:
-    port = daemon.start()
-    with contextlib.closing(Meter()) as meter:
-        for tick, status in enumerate(daemon.watch()):
-            if tick == 0:
-                click.echo(_summary(config, source, port))
+def _show(statuses: Iterable["Status"], daemon: "Daemon", log: Log) -> None:
+    introduced = False
+    with contextlib.closing(Meter(log.warn)) as meter:
+        for status in statuses:
+            if not introduced and status.state == "playing" and daemon.input.source:
+                introduced = True
+                log.say(_summary(daemon.config, daemon.input.source, status.port))
             meter.show(status)
 
 
 def _summary(config: "Config", source: "AudioSource", port: str) -> str:
-    tracking = config.tracking
+    tracking, midi = config.tracking, config.midi
     fixed = config.audio.channel or source.channels == 1
     channel = f"input {source.channels}" if fixed else "input 1 or 2"
     notes = f"{note_name(tracking.lowest_note)} to {note_name(tracking.highest_note)}"
+    takes = f"Takes     {config.record.directory}\n" if config.record.directory else ""
     return (
         f"Audio     {source.name}, {channel}, {source.sample_rate} Hz\n"
         f"Buffer    {source.buffering()}\n"
         f"Tracking  {config.instrument}, {notes}, A = {tracking.concert_pitch_hz:g} Hz\n"
-        f"MIDI      {port}, bend range {config.midi.bend_range}\n"
-        f"Ready.{' Ctrl-C stops.' if sys.stdout.isatty() else ''}"
+        f"MIDI      {port}, channel {midi.channel}, bend range {midi.bend_range}\n"
+        f"{takes}Ready.{' Ctrl-C stops.' if sys.stdout.isatty() else ''}"
     )

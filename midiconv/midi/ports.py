@@ -3,11 +3,11 @@
 import contextlib
 import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from midiconv.config.schema import MidiConfig
-from midiconv.errors import MidiconvError, quoted
+from midiconv.errors import MidiconvError, Unavailable, quoted
 from midiconv.matching import matching
 from midiconv.midi import protocol
 from midiconv.quiet import quiet_libraries
@@ -31,32 +31,48 @@ class MidiOutput:
     every other program's audio.
     """
 
-    def __init__(self, config: MidiConfig) -> None:
+    def __init__(self, config: MidiConfig, must_exist: bool = True) -> None:
+        self.destination = ""  # the port that `open` connected to
+        self.description = ""
         self._config = config
         self._is_open = False
         self.system, self._client = _connect_to_system(config.api, config.port)
         self.send: Callable[[bytes], None] = self._client.send_message
-        if config.connect:
+        if must_exist:
             try:
-                self._find(config.connect)
+                self.check_destination()
             except MidiconvError:
                 self.close()
                 raise
 
     def destinations(self) -> list[str]:
         """The ports that can be played."""
-        return list(self._client.get_ports())
+        try:
+            names = self._client.get_ports()
+        except _rtmidi().RtMidiError:  # one went away while they were being listed
+            names = self._client.get_ports()
+        return [name or "" for name in names]
+
+    def check_destination(self) -> None:
+        """Raise unless the port to connect to, if one is set, is there."""
+        if self._config.connect:
+            self._find(self._config.connect)
 
     def open(self) -> str:
-        """Open the virtual port or connect to the chosen one, and say which."""
+        """Open the virtual port or connect to the chosen one, and say which.
+
+        Call it again to reconnect.
+        """
         name = self._config.port
         try:
             with quiet_libraries():
                 if self._config.connect:
-                    index, destination = self._find(self._config.connect)
+                    if self.destination:
+                        self._client.close_port()
+                    index, self.destination = self._find(self._config.connect)
                     self._client.open_port(index, name)
                     time.sleep(SETTLE_S)
-                    opened = f'connected to "{destination}"'
+                    opened = f'connected to "{self.destination}"'
                 else:
                     self._client.open_virtual_port(name)
                     opened = f'virtual port "{name}"'
@@ -66,22 +82,24 @@ class MidiOutput:
                 f"and name it with --connect (ports: {quoted(self.destinations())})."
             ) from error
         except _rtmidi().RtMidiError as error:
-            raise MidiconvError(
+            raise Unavailable(
                 f"Cannot open the MIDI port ({error}): close any program that holds it."
             ) from error
         self._is_open = True
-        return f"{opened} ({self.system}), channel {self._config.channel}"
+        self.description = f"{opened} ({self.system})"
+        return f"{self.description}, channel {self._config.channel}"
 
     def send_all(self, messages: Iterable[bytes]) -> None:
         for message in messages:
             self.send(message)
 
-    def silence(self) -> None:
+    def silence(self, channel: int | None = None) -> None:
         """Leave the synth silent and unbent. Send nothing after this."""
         if self._is_open:
             self._is_open = False
+            channel = self._config.channel - 1 if channel is None else channel
             with quiet_libraries(), contextlib.suppress(_rtmidi().RtMidiError):
-                self.send_all(protocol.silence(self._config.channel - 1))
+                self.send_all(protocol.silence(channel))
                 time.sleep(SETTLE_S)
 
     def close(self) -> None:
@@ -96,17 +114,21 @@ class MidiOutput:
 
     def _find(self, wanted: str) -> tuple[int, str]:
         names = self.destinations()
-        found = matching(wanted, names)
-        if not found:
-            raise MidiconvError(
-                f'No {self.system} MIDI port matches "{wanted}". Ports: {quoted(names)}.'
-            )
-        if len(found) > 1:
-            raise MidiconvError(
-                f'"{wanted}" matches several MIDI ports: {quoted(names[i] for i in found)}. '
-                "Give more of the name."
-            )
-        return found[0], names[found[0]]
+        index = choose_port(wanted, names, self.system)
+        return index, names[index]
+
+
+def choose_port(wanted: str, names: Sequence[str], system: str) -> int:
+    """The position of the one name that contains `wanted`."""
+    found = matching(wanted, names)
+    if not found:
+        raise Unavailable(f'No {system} MIDI port matches "{wanted}". Ports: {quoted(names)}.')
+    if len(found) > 1:
+        raise MidiconvError(
+            f'"{wanted}" matches several MIDI ports: {quoted(names[i] for i in found)}. '
+            "Give more of the name."
+        )
+    return found[0]
 
 
 def systems() -> list[str]:

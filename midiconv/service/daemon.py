@@ -1,81 +1,195 @@
-"""The daemon: an audio source, the engine and a MIDI port, watched by a main loop."""
+"""The daemon: an audio input, the engine and a MIDI port, and what the main loop does to them."""
 
+import contextlib
 import time
-from collections.abc import Iterator
-from typing import NamedTuple
+from collections.abc import Callable
 
-from midiconv.audio.source import AudioSource
 from midiconv.config.schema import Config
 from midiconv.engine import Engine
 from midiconv.errors import MidiconvError
-from midiconv.midi.ports import MidiOutput
+from midiconv.midi import protocol
+from midiconv.service.backend import Backend, open_backend, port_settings
+from midiconv.service.input_watch import InputWatch
+from midiconv.service.load import LoadMeter
+from midiconv.service.log import Log
+from midiconv.service.port_watch import PortWatch
+from midiconv.service.recording import TakeRecorder
 from midiconv.service.relay import Relay
+from midiconv.service.status import Status
 
-TICK_S = 0.05
-# After an unplug PortAudio reports nothing: the blocks just stop coming.
-STALL_S = 2.0
-
-
-class Status(NamedTuple):
-    level_db: float
-    pitch: float | None  # in semitones; None between notes
-    channel: int  # the input in use, from 1
-    clipped: int  # samples at full scale so far
-    dropouts: int
+_ALL_SOUND_OFF = 120
+_ALL_NOTES_OFF = 123
+_USUAL_SAMPLE_RATE = 48_000
 
 
 class Daemon:
-    """Making one compiles the engine; `start` then opens the port and the audio."""
+    """Making one compiles the engine; `start` then opens the port and the audio.
 
-    def __init__(self, config: Config, source: AudioSource, output: MidiOutput) -> None:
-        self._source = source
-        self._output = output
-        self._engine = Engine(config, source.sample_rate, source.channels)
-        self._relay = Relay(self._engine, output.send)
-        self._stopping = False
+    Every method is for the main loop.
+    """
 
-    def start(self) -> str:
-        """Begin to play, and say on which port."""
-        port = self._output.open()
-        self._output.send_all(message for _, _, message in self._engine.greeting())
-        self._source.start(self._relay.handle)
-        return port
+    def __init__(
+        self, config: Config, log: Log, backends: Callable[[Config], Backend] = open_backend
+    ) -> None:
+        self.config = config
+        self.relay = Relay(_idle_engine(config), lambda _message: None)
+        self.relay.stop()
+        self.input = InputWatch(self.relay, log)
+        self.backend: Backend | None = None
+        self._port = PortWatch(self.relay, log, self.input.close)
+        self._load = LoadMeter(self.relay)
+        self._log = log
+        self._backends = backends
+        self._recorder: TakeRecorder | None = None
+        self._swept_dropouts = 0
+        self._began = time.monotonic()
 
-    def watch(self) -> Iterator[Status]:
-        """The main loop. Yields a status every tick in which audio came, until asked to stop."""
-        samples = 0
-        silent_ticks = 0  # counted, not timed, so that a suspended process sees no stall
-        while not self._stopping:
-            time.sleep(TICK_S)
-            if error := self._relay.error:
-                raise MidiconvError(f"Playing failed ({type(error).__name__}: {error}).") from error
-            if samples != self._engine.tracker.samples:
-                samples, silent_ticks = self._engine.tracker.samples, 0
-                yield self.status()
-            elif (silent_ticks := silent_ticks + 1) * TICK_S > STALL_S:
-                raise MidiconvError(
-                    f"No audio is coming from {self._source.name}: reconnect it and start again."
-                )
+    @property
+    def _channel(self) -> int:
+        return self.config.midi.channel - 1
+
+    def start(self) -> None:
+        """Begin to play, or to wait for what is missing."""
+        self._open()
+        self._restart_recorder()
+
+    def tick(self) -> None:
+        if error := self.relay.error:
+            raise MidiconvError(f"Playing failed ({type(error).__name__}: {error}).") from error
+        assert self.backend
+        self._port.tick(self.backend, self._channel)
+        self.input.tick(self.backend, self.config)
+        self._load.read()
+        if self._swept_dropouts != self.input.dropouts:
+            self._sweep()
+        self._log.flush()
+
+    def reconfigure(self, config: Config) -> None:
+        """Change only what differs. If that raises MidiconvError, the old settings are back."""
+        old = self.config
+        try:
+            self._apply(config)
+        except MidiconvError:
+            with contextlib.suppress(MidiconvError):  # an input that was unusable before, too
+                self._apply(old)
+            if not self.backend:
+                self._open()
+            raise
+        same_takes = (old.record, old.midi) == (config.record, config.midi)
+        if not (same_takes and self._recorder and self._recorder.path):
+            self._restart_recorder()  # which also revives one that a full disk has stopped
+
+    def panic(self) -> None:
+        channel = self._channel
+        messages = protocol.silence(channel)
+        messages.insert(-1, protocol.control_change(channel, _ALL_SOUND_OFF, 0))
+        self.relay.submit(self.relay.release)
+        self.relay.submit(lambda: self.relay.emit(messages))
 
     def status(self) -> Status:
-        tracker = self._engine.tracker
+        engine, source = self.relay.engine, self.input.source
+        playing = self.input.playing
+        wanted_port = self.config.midi.connect or self.config.midi.port
+        take = self._recorder.path if self._recorder else None
         return Status(
-            level_db=tracker.level_db,
-            pitch=self._engine.articulator.pitch,
-            channel=tracker.channel + 1,
-            clipped=tracker.clipped,
-            dropouts=self._source.dropouts,
+            state="playing" if playing else "waiting",
+            device=source.name if source else self.config.audio.device or "the default input",
+            port=(self.backend and self.backend.port) or f'waiting for "{wanted_port}"',
+            sample_rate=engine.sample_rate if playing else 0,
+            block_size=self.relay.block_size if playing else 0,
+            channel=engine.tracker.channel + 1,
+            level_db=engine.tracker.level_db if playing else -180.0,
+            clipped=self.relay.clipped,
+            pitch=engine.articulator.pitch,
+            load=self._load.mean if playing else 0.0,
+            peak_load=self._load.peak if playing else 0.0,
+            dropouts=self.input.dropouts,
+            reconnects=self.input.reconnects + self._port.reconnects,
+            recording=str(take) if take else None,
+            uptime_s=time.monotonic() - self._began,
         )
 
-    def request_stop(self) -> None:
-        """End `watch`. Safe in a signal handler."""
-        self._stopping = True
+    def hush(self) -> None:
+        """Release all notes and finish the take, without touching a device that may hang."""
+        try:
+            self.relay.stop()
+        finally:
+            if self.backend:
+                self.backend.silence(self._channel)
+            if self._recorder:
+                self._recorder.close()
+            self._log.flush()
 
     def close(self) -> None:
         """Release all notes and centre the bend, and only then let go of the audio device."""
         try:
-            self._relay.stop()
+            self.hush()
         finally:
-            self._output.silence()
-            self._source.close()
-            self._output.close()  # last, because it blocks the audio callback
+            self._close_devices()
+
+    def _open(self) -> None:
+        if not self.backend:
+            self.backend = self._backends(self.config)
+            self.relay.send, self.relay.send_at = self.backend.send, self.backend.send_at
+            self._port.open(self.backend, self._channel)
+        if not self.input.source:
+            self.input.open(self.backend, self.config)
+
+    def _close_devices(self) -> None:
+        self.input.close()
+        backend, self.backend = self.backend, None
+        self.relay.send, self.relay.send_at = lambda _message: None, None
+        if backend:
+            backend.close()  # last, because it blocks the audio callback
+
+    def _apply(self, config: Config) -> None:
+        old = self.config
+        if self.backend and port_settings(config) != port_settings(old):
+            self.relay.stop()
+            self.backend.silence(self._channel)
+            self._close_devices()
+        elif config.audio != old.audio:
+            self.input.close()
+        if (config.tracking, config.midi) != (old.tracking, old.midi):
+            self._swap_engine(config)
+        self.config = config
+        self._open()
+
+    def _swap_engine(self, config: Config) -> None:
+        relay, source = self.relay, self.input.source
+        if source:
+            engine = Engine(config, source.sample_rate, source.channels)
+        else:
+            engine = _idle_engine(config)
+        relay.submit(lambda: relay.swap(engine))
+        greeting = engine.articulator.greeting()
+        relay.submit(lambda: relay.emit(greeting))
+
+    def _restart_recorder(self) -> None:
+        self.relay.settle()  # so that the last note ends in the old take
+        old, self._recorder = self._recorder, None
+        if self.config.record.directory:
+            greeting = self.relay.engine.articulator.greeting()
+            self._recorder = TakeRecorder(self.config.record, greeting, self._log.warn_later)
+        self.relay.record = self._recorder.put if self._recorder else None
+        if old:
+            old.close()
+
+    def _sweep(self) -> None:
+        """A late JACK cycle can lose a note-off, so the rest after a dropout gets All Notes Off."""
+        relay = self.relay
+        message = protocol.control_change(self._channel, _ALL_NOTES_OFF, 0)
+        dropouts = self.input.dropouts
+
+        def sweep() -> None:
+            if relay.engine.articulator.pitch is None and self._swept_dropouts != dropouts:
+                self._swept_dropouts = dropouts
+                relay.emit([message])
+
+        if relay.engine.articulator.pitch is None and not self.input.stalled:
+            relay.submit(sweep)
+
+
+def _idle_engine(config: Config) -> Engine:
+    """An engine for the time without an input."""
+    return Engine(config, _USUAL_SAMPLE_RATE, config.audio.channel or 1)

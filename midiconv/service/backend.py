@@ -1,0 +1,50 @@
+"""What the daemon needs from the system: a MIDI port that lasts, and inputs that come and go."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+from midiconv.audio.source import AudioSource
+from midiconv.config.schema import AudioConfig, Config
+
+
+class Backend(Protocol):
+    port: str  # in words; "" while there is none
+    retry_s: float  # how often to look for a missing input
+    send_at: Callable[[bytes, int], None] | None  # see Relay
+
+    @property
+    def can_hang(self) -> bool:
+        """Whether a dead JACK server could block a call for ever."""
+
+    def send(self, message: bytes) -> None:
+        """Safe on the audio thread. With no port, the message is dropped."""
+
+    def tend_port(self, close_audio: Callable[[], None]) -> bool:
+        """Open or reconnect the port if need be, and say whether that happened.
+
+        Raises Unavailable while it cannot. Calls `close_audio` if the stream is in the way.
+        """
+
+    def find_source(self, config: AudioConfig) -> AudioSource:
+        """Raises Unavailable if there is none yet. The last one must be closed first."""
+
+    def silence(self, channel: int) -> None:
+        """Leave the synth silent and unbent, and wait until that has been sent."""
+
+    def close(self) -> None:
+        """Remove the port. The source must be closed first."""
+
+
+def open_backend(config: Config) -> Backend:
+    if config.audio.backend == "jack":
+        from midiconv.service.jack_backend import JackBackend
+
+        return JackBackend(config.midi)
+    from midiconv.service.portaudio_backend import PortAudioBackend
+
+    return PortAudioBackend(config.midi)
+
+
+def port_settings(config: Config) -> tuple[str, ...]:
+    """The settings that a backend is opened with."""
+    return config.audio.backend, config.midi.api, config.midi.port, config.midi.connect

@@ -1,0 +1,86 @@
+"""The main loop: ticks for the daemon, with signals, systemd and the control socket around it."""
+
+import time
+from collections.abc import Callable, Iterator
+
+from midiconv.config.schema import Config
+from midiconv.errors import MidiconvError
+from midiconv.service.control import ControlServer, Message
+from midiconv.service.daemon import Daemon
+from midiconv.service.input_watch import TICK_S
+from midiconv.service.log import Log
+from midiconv.service.notify import Notifier
+from midiconv.service.process import HangGuard
+from midiconv.service.signals import Signals
+from midiconv.service.status import Status
+
+
+class MainLoop:
+    def __init__(
+        self, daemon: Daemon, load: Callable[[], Config], log: Log, notifier: Notifier
+    ) -> None:
+        self._daemon = daemon
+        self._load = load
+        self._log = log
+        self._notifier = notifier
+        self._control: ControlServer | None = None
+        self._guard = HangGuard()
+
+    def run(self, signals: Signals) -> Iterator[Status]:
+        """Start the daemon and yield its status every tick, until a signal says to stop."""
+        daemon = self._daemon
+        daemon.start()
+        self._listen()
+        self._notifier.ready()
+        while not signals.stop_wanted():
+            self._guard.feed(needed=bool(daemon.backend and daemon.backend.can_hang))
+            if signals.take_reload():
+                self._reload()
+            daemon.tick()
+            if self._control:
+                self._control.poll()
+            status = daemon.status()
+            doing = "Playing from" if status.state == "playing" else "Waiting for"
+            self._notifier.status(f"{doing} {status.device}; MIDI: {status.port}")
+            self._notifier.feed_watchdog()
+            yield status
+            time.sleep(TICK_S)
+
+    def close(self) -> None:
+        self._notifier.stopping()
+        self._stop_listening()
+
+    def _reload(self) -> None:
+        self._notifier.reloading()
+        socket = self._daemon.config.service.socket
+        try:
+            self._daemon.reconfigure(self._load())
+        except MidiconvError as error:
+            if not self._daemon.backend:
+                raise  # not even the old port can be had
+            self._log.warn(f"{error}\nThe old configuration stays.")
+        else:
+            if not self._control or socket != self._daemon.config.service.socket:
+                self._listen()
+            self._log.say("Reloaded the configuration.")
+        self._notifier.ready()
+
+    def _listen(self) -> None:
+        self._stop_listening()
+        commands = {"status": self._status, "panic": self._panic}
+        try:
+            self._control = ControlServer(self._daemon.config.service.socket, commands)
+        except MidiconvError as error:
+            self._log.warn_once("control", str(error))
+
+    def _stop_listening(self) -> None:
+        control, self._control = self._control, None
+        if control:
+            control.close()
+
+    def _status(self, _request: Message) -> Message:
+        return self._daemon.status().as_dict()
+
+    def _panic(self, _request: Message) -> Message:
+        self._daemon.panic()
+        return {}

@@ -1,0 +1,57 @@
+"""Audio in through PortAudio, MIDI out through RtMidi."""
+
+from collections.abc import Callable
+
+from midiconv.audio.devices import list_inputs, rescan
+from midiconv.audio.portaudio import PortAudioSource
+from midiconv.audio.source import AudioSource
+from midiconv.config.schema import AudioConfig, MidiConfig
+from midiconv.errors import Unavailable
+from midiconv.midi.ports import MidiOutput
+
+
+class PortAudioBackend:
+    """A Backend."""
+
+    retry_s = 2.0  # a scan opens every sound card
+
+    def __init__(self, config: MidiConfig) -> None:
+        self.port = ""
+        self.send_at: Callable[[bytes, int], None] | None = None
+        self._output = MidiOutput(config, must_exist=False)
+        self._connects = bool(config.connect)
+        self._sees_jack = False
+
+    @property
+    def can_hang(self) -> bool:
+        return self._sees_jack or self._output.system == "JACK"
+
+    def send(self, message: bytes) -> None:
+        if self.port:
+            self._output.send(message)
+
+    def tend_port(self, close_audio: Callable[[], None]) -> bool:
+        output = self._output
+        if self.port and (not self._connects or output.destination in output.destinations()):
+            return False
+        if self.port:
+            self.port = ""
+            raise Unavailable(f'The MIDI port "{output.destination}" has gone.')
+        output.check_destination()
+        if output.system == "JACK":
+            close_audio()  # see MidiOutput.close
+        output.open()
+        self.port = output.description
+        return True
+
+    def find_source(self, config: AudioConfig) -> AudioSource:
+        rescan()
+        self._sees_jack = any(device.system == "JACK" for device in list_inputs())
+        return PortAudioSource(config)
+
+    def silence(self, channel: int) -> None:
+        self._output.silence(channel)
+
+    def close(self) -> None:
+        self.port = ""
+        self._output.close()
