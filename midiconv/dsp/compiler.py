@@ -3,7 +3,10 @@
 import contextlib
 import hashlib
 import os
+import pickle
 import shutil
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -25,6 +28,11 @@ _OPTIONS: dict[str, Any] = {
 }
 # Another installation may share the folder, so its cache is left alone while it is in use.
 STALE_CACHE_DAYS = 30
+_COMPILE_JOB = """
+import importlib, pickle, sys
+module, name, signature = pickle.load(sys.stdin.buffer)
+getattr(importlib.import_module(module), name).compile(signature)
+"""
 
 
 def kernel(function: Function) -> Function:
@@ -58,18 +66,43 @@ def entry_point(function: Function) -> Function:
 def warm_up(function: Any, *arguments: Any) -> None:
     """Load or compile an entry point for these arguments, whatever state its cache is in."""
     signature = tuple(numba.typeof(argument) for argument in arguments)
+    if signature in function.signatures:
+        return
+    if cache_folder() and not _load_cached(function, signature):
+        _compile_elsewhere(function, signature)
+        _load_cached(function, signature)
     try:
+        function.compile(signature)  # nothing to do if it was loaded
+    except OSError:  # a full or read-only disk: do without the cache
+        function._cache.disable()
         function.compile(signature)
-    except numba.core.errors.NumbaError:
-        raise
+
+
+def _load_cached(function: Any, signature: tuple[Any, ...]) -> bool:
+    try:
+        compiled = function._cache.load_overload(signature, function.targetctx)
     except Exception:  # a damaged cache file can fail to unpickle in any way
         with contextlib.suppress(OSError):
             function._cache.flush()
-        try:
-            function.compile(signature)
-        except OSError:  # a full or read-only disk: do without the cache
-            function._cache.disable()
-            function.compile(signature)
+        return False
+    if compiled is None:
+        return False
+    function.targetctx.insert_user_function(
+        compiled.entry_point, compiled.fndesc, [compiled.library]
+    )
+    function.add_overload(compiled)
+    return True
+
+
+def _compile_elsewhere(function: Any, signature: tuple[Any, ...]) -> None:
+    """Fill the cache from another process: the compiler never gives back its 400 MB."""
+    if getattr(sys, "frozen", False) or not Path(sys.executable).name.lower().startswith("python"):
+        return
+    job = pickle.dumps((function.__module__, function.__name__, signature))
+    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(sys.path)}
+    with contextlib.suppress(OSError):
+        command = [sys.executable, "-P", "-c", _COMPILE_JOB]
+        subprocess.run(command, input=job, env=environment, capture_output=True, check=False)
 
 
 @cache
