@@ -44,9 +44,10 @@ def sounddevice() -> Any:
 
 def rescan() -> None:
     """Renew the list of devices, which PortAudio makes only at its start. Close streams first."""
-    if "sounddevice" not in sys.modules:
-        return  # the import is about to scan
+    import_scans = "sounddevice" not in sys.modules
     portaudio = sounddevice()
+    if import_scans:
+        return
     try:
         with quiet_libraries():
             if portaudio._initialized:

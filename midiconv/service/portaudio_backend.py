@@ -1,5 +1,6 @@
 """Audio in through PortAudio, MIDI out through RtMidi."""
 
+import contextlib
 from collections.abc import Callable
 
 from midiconv.audio.devices import list_inputs, rescan
@@ -18,6 +19,10 @@ class PortAudioBackend:
     def __init__(self, config: MidiConfig) -> None:
         self.port = ""
         self.send_at: Callable[[bytes, int], None] | None = None
+        self._scan_is_fresh = False
+        with contextlib.suppress(Unavailable):
+            rescan()  # now, so that a missing PortAudio is the first thing to be reported
+            self._scan_is_fresh = True
         self._output = MidiOutput(config, must_exist=False)
         self._connects = bool(config.connect)
         self._sees_jack = False
@@ -45,7 +50,9 @@ class PortAudioBackend:
         return True
 
     def find_source(self, config: AudioConfig) -> AudioSource:
-        rescan()
+        fresh, self._scan_is_fresh = self._scan_is_fresh, False
+        if not fresh:
+            rescan()
         self._sees_jack = any(device.system == "JACK" for device in list_inputs())
         return PortAudioSource(config)
 

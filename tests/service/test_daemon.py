@@ -1,67 +1,161 @@
-"""Failures that a real device cannot be made to have on demand, against a real MIDI port."""
+"""Failures that a real device cannot be made to have on demand."""
 
 import contextlib
+import sys
+import time
 
+import mido
 import numpy as np
 import pytest
 
-from midiconv import MidiconvError, load_config
-from midiconv.midi.ports import MidiOutput
+from midiconv import Config, MidiconvError, load_config
+from midiconv.errors import Unavailable
+from midiconv.service import realtime
 from midiconv.service.daemon import Daemon
+from midiconv.service.input_watch import LOST_S, TICK_S
+from midiconv.service.log import Log
+from midiconv.service.portaudio_backend import PortAudioBackend
 from midiconv.synth.string import Pluck, render
 from tests.support.jack_rig import MidiListener, wait_for
-from tests.support.takes import RATE, assert_left_at_rest, keys
+from tests.support.takes import RATE, assert_left_at_rest, keys, read_midi
 
 ALL_NOTES_OFF = 123
-RINGING = render([Pluck(0.05, 1, 57.2)], RATE)[: RATE // 2, None]
 
 
 class HandFedSource:
-    name, sample_rate, channels, dropouts, closed = "the test", RATE, 1, 0, False
+    name, channels, dropouts, closed = "the test", 1, 0, False
+    on_jack, stall_means = False, "reopen"
+
+    def __init__(self, sample_rate=RATE):
+        self.sample_rate = sample_rate
 
     def start(self, handler):
         self.feed = handler
+
+    def ring(self, pitch):
+        audio = render([Pluck(0.05, 1, pitch)], self.sample_rate)[:24_000, None]
+        for block in np.split(audio, 200):
+            self.feed(block, False)
+
+    def trouble(self):
+        return None
 
     def close(self):
         self.closed = True
 
 
+class Bench:
+    """A backend whose input the test plugs in and pulls out."""
+
+    port, retry_s, send_at, can_hang = "", 0, None, False
+
+    def __init__(self):
+        self.source, self.messages = HandFedSource(), []
+
+    def send(self, message):
+        self.messages.append(mido.Message.from_bytes(message))
+
+    def tend_port(self, _close_audio):
+        opened, self.port = not self.port, "a port"
+        return opened
+
+    def find_source(self, _config):
+        if self.source.closed:
+            raise Unavailable("No input.")
+        return self.source
+
+    def silence(self, _channel):
+        pass
+
+    def close(self):
+        pass
+
+
+@pytest.fixture(autouse=True)
+def no_realtime(monkeypatch):
+    monkeypatch.setattr(realtime, "promote", lambda _thread: False)
+
+
 @contextlib.contextmanager
-def daemon_with_a_note(jack_server):
-    """Yields the daemon and its source; afterwards checks that nothing was left sounding."""
-    listener, source = MidiListener(jack_server), HandFedSource()
-    config = load_config(overrides={"midi.api": "jack", "midi.connect": "listener"})
-    with contextlib.closing(Daemon(config, source, MidiOutput(config.midi))) as daemon:
+def daemon_with_a_note(config=None):
+    """Yields the daemon and its backend; afterwards checks that nothing was left sounding."""
+    bench = Bench()
+    with contextlib.closing(Daemon(config or Config(), Log(), lambda _: bench)) as daemon:
         daemon.start()
-        source.feed(RINGING, False)
-        wait_for(lambda: keys(listener.messages))
-        yield daemon, source
-    assert source.closed
-    assert keys(listener.messages) == [57]
-    assert_left_at_rest(listener.messages)
+        bench.source.ring(57.2)
+        daemon.tick()
+        yield daemon, bench
+    assert bench.source.closed
+    assert keys(bench.messages)[0] == 57
+    assert_left_at_rest(bench.messages)
 
 
-def test_the_status_shows_the_note(jack_server):
-    with daemon_with_a_note(jack_server) as (daemon, _):
-        status = next(daemon.watch())
+def tick_for(daemon, seconds):
+    for _ in range(int(seconds / TICK_S)):
+        daemon.tick()
+
+
+def test_the_status_shows_the_note():
+    with daemon_with_a_note() as (daemon, _):
+        status = daemon.status()
         assert status.pitch == pytest.approx(57.2, abs=0.03)
         assert -40 < status.level_db < -14
         assert (status.channel, status.clipped, status.dropouts) == (1, 0, 0)
 
 
-def test_a_stalled_input_is_an_error(jack_server):
-    with (
-        daemon_with_a_note(jack_server) as (daemon, _),
-        pytest.raises(MidiconvError, match="No audio is coming from the test"),
-    ):
-        list(daemon.watch())
+def test_a_short_stall_ends_the_note_within_250_ms_and_is_a_dropout():
+    with daemon_with_a_note() as (daemon, bench):
+        tick_for(daemon, 0.25 - TICK_S)
+        assert_left_at_rest(bench.messages)
+        bench.source.ring(64)
+        daemon.tick()
+        assert keys(bench.messages)[-1] == 64
+        assert (daemon.status().dropouts, daemon.status().reconnects) == (1, 0)
 
 
-def test_a_failure_on_the_audio_thread_reaches_the_main_loop(jack_server):
-    with daemon_with_a_note(jack_server) as (daemon, source):
-        source.feed(None, False)
+def test_an_unplugged_input_returns_at_another_rate_into_the_same_take(tmp_path, capsys):
+    config = load_config(overrides={"record.directory": str(tmp_path)})
+    with daemon_with_a_note(config) as (daemon, bench):
+        tick_for(daemon, 5 * LOST_S)
+        assert bench.source.closed
+        assert daemon.status().state == "waiting"
+        time.sleep(1)
+        bench.source = HandFedSource(44_100)
+        daemon.tick()
+        bench.source.ring(64)
+        daemon.tick()
+        status = daemon.status()
+        assert (status.state, status.sample_rate, status.reconnects) == ("playing", 44_100, 1)
+    (take,) = map(read_midi, tmp_path.iterdir())
+    assert keys(take) == keys(bench.messages) == [57, 64]
+    assert [message.time for message in take if message.type == "note_on"][1] > 0.9
+    assert_left_at_rest(take)
+    warnings = capsys.readouterr().err
+    assert [warnings.count(words) for words in ("No audio", "No input", "Real-time")] == [1, 1, 1]
+
+
+def test_a_failure_on_the_audio_thread_reaches_the_main_loop():
+    with daemon_with_a_note() as (daemon, bench):
+        bench.source.feed(None, False)
         with pytest.raises(MidiconvError, match="Playing failed"):
-            list(daemon.watch())
+            daemon.tick()
+
+
+def test_a_dropout_ends_the_note_and_any_whose_end_was_lost():
+    with daemon_with_a_note() as (daemon, bench):
+        bench.source.dropouts = 1
+        bench.source.feed(np.zeros((16, 1), np.float32), True)
+        assert (daemon.status().pitch, daemon.status().dropouts) == (None, 1)
+        for _ in range(3):
+            daemon.tick()
+            bench.source.feed(np.zeros((16, 1), np.float32), False)
+        assert sum(message.is_cc(ALL_NOTES_OFF) for message in bench.messages) == 1
+
+
+def test_the_jack_backend_names_its_extra(monkeypatch):
+    monkeypatch.setitem(sys.modules, "jack", None)
+    with pytest.raises(MidiconvError, match=r"midiconv\[jack\]"):
+        Daemon(load_config(overrides={"audio.backend": "jack"}), Log()).start()
 
 
 def test_the_synth_is_silenced_before_the_audio_closes_and_the_port_goes_after(jack_server):
@@ -75,13 +169,9 @@ def test_the_synth_is_silenced_before_the_audio_closes_and_the_port_goes_after(j
         source.closed = bool(onlooker.get_ports("midiconv:"))
 
     source.close = close
-    with contextlib.closing(Daemon(config, source, MidiOutput(config.midi))) as daemon:
+    backend = PortAudioBackend(config.midi)
+    backend.find_source = lambda _: source
+    with contextlib.closing(Daemon(config, Log(), lambda _: backend)) as daemon:
         daemon.start()
     assert source.closed
     wait_for(lambda: not onlooker.get_ports("midiconv:"))
-
-
-def test_a_dropout_ends_the_note(jack_server):
-    with daemon_with_a_note(jack_server) as (daemon, source):
-        source.feed(np.zeros((16, 1), np.float32), True)
-        assert daemon.status().pitch is None

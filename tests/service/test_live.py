@@ -12,34 +12,17 @@ import soundfile
 from midiconv import convert_file
 from midiconv.synth.string import Move, Pluck, render
 from tests.support.command import midiconv
-from tests.support.jack_rig import PATIENCE_S, PERIOD, Guitar, Recorder, require, wait_for
+from tests.support.jack_rig import PERIOD, require, wait_for
+from tests.support.live import hold_a_bent_note, status, stop
 from tests.support.spectrum import pitch_near
 from tests.support.takes import RATE, RIFF_KEYS, assert_left_at_rest, corpus_take, keys, read_midi
 
 SOUNDFONT = Path("/usr/share/sounds/sf2/TimGM6mb.sf2")
-HELD_BEND = [Pluck(0.1, 20, 57, level_db=-6, moves=(Move(0.2, 58.5, over_s=0.3),))]
 
 
-@pytest.fixture
-def guitar(jack_server):
-    return Guitar(jack_server)
-
-
-@pytest.fixture
-def recorder(jack_server):
-    return Recorder(jack_server)
-
-
-def stop(daemon, how=signal.SIGTERM):
-    daemon.send_signal(how)
-    assert daemon.wait(PATIENCE_S) == 0
-    assert "Traceback" not in daemon.stderr.read()
-
-
-def hold_a_bent_note(guitar, recorder):
-    recorder.connect("midiconv:midiconv", "recorder:midi")
-    guitar.start(render(HELD_BEND, RATE))
-    wait_for(lambda: any(m.type == "pitchwheel" and m.pitch > 5000 for m in recorder.messages))
+def complaints(lines):
+    """Leaves out the notice that a slow start gives."""
+    return (line for line in lines if not line.startswith("Preparing the tracker"))
 
 
 def real_playing():
@@ -125,16 +108,26 @@ def test_devices_lists_inputs_and_ports(guitar, recorder):
     assert "recorder:midi" in listing
 
 
+@pytest.mark.parametrize("backend", ["portaudio", "jack"])
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        (["--device", "Scarlet"], ['No input matches "Scarlet"', '"guitar"']),
-        (["--device", "guitar", "--channel", "3"], ["no channel 3", "has 2"]),
-        (["--device", "guitar", "--connect", "moog"], ['matches "moog"', '"recorder:midi"']),
+        (["--device", "Scarlet"], ['No input matches "Scarlet"', '"guitar']),
+        (["--connect", "moog"], ['matches "moog"', '"recorder:midi"']),
     ],
 )
-def test_a_wrong_name_is_answered_with_the_right_ones(options, words, guitar, recorder):
-    result = midiconv("run", "--set", "midi.api=jack", *options)
+def test_a_wrong_name_is_answered_once_with_the_right_ones(
+    options, words, backend, jack_server, guitar, recorder
+):
+    daemon = jack_server.spawn_daemon("--set", f"audio.backend={backend}", *options)
+    line = next(complaints(daemon.stderr))
+    assert all(word in line for word in [*words, "Waiting"])
+    wait_for(lambda: status().get("uptime_s", 0) > 2.5)
+    assert "matches" not in stop(daemon)
+
+
+def test_a_channel_that_the_input_lacks_is_an_error(guitar):
+    result = midiconv("run", "--set", "midi.api=jack", "--device", "guitar", "--channel", "3")
     assert result.returncode == 1
-    assert len(result.stderr.splitlines()) == 1
-    assert all(word in result.stderr for word in words)
+    assert len(list(complaints(result.stderr.splitlines()))) == 1
+    assert all(word in result.stderr for word in ["no channel 3", "has 2"])

@@ -64,10 +64,21 @@ class JackServer(contextlib.ExitStack):
         self.enter_context(_turn_at_jack())
         self._jack = jack
         self.name = os.environ["JACK_DEFAULT_SERVER"]
-        options = f"-n {self.name} --no-realtime --sync -t 2000 -d dummy -r {RATE} -p {PERIOD}"
+        self._clients = []
+        self.start()
+        return self
+
+    def start(self, rate=RATE):
+        options = f"-n {self.name} --no-realtime --sync -t 2000 -d dummy -r {rate} -p {PERIOD}"
         self.process = self.spawn(["jackd", *options.split()], stdout=subprocess.DEVNULL)
         self._probe = self.client("probe")  # returns once the server answers
-        return self
+
+    def kill(self):
+        """Start it again before the test ends: only a namesake clears up what it leaves."""
+        self.process.kill()
+        self.process.wait()
+        while self._clients:
+            self._clients.pop().close()
 
     def assert_running(self):
         """Fail if a client has vanished without leaving. Activation takes a whole cycle."""
@@ -86,12 +97,16 @@ class JackServer(contextlib.ExitStack):
             with contextlib.suppress(self._jack.JackOpenError):
                 return self._jack.Client(name, no_start_server=True, servername=self.name)
 
-        return self.enter_context(contextlib.closing(wait_for(connect)))
+        self._clients.append(self.enter_context(contextlib.closing(wait_for(connect))))
+        return self._clients[-1]
+
+    def spawn_daemon(self, *options):
+        command = [*MIDICONV, "run", "--device", "guit", "--set", "midi.api=jack", *options]
+        return self.spawn(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
 
     def start_daemon(self, *options):
         """`midiconv run`, listening to the Guitar, once it says that it is ready."""
-        command = [*MIDICONV, "run", "--device", "guit", "--set", "midi.api=jack", *options]
-        daemon = self.spawn(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+        daemon = self.spawn_daemon(*options)
         daemon.banner = ""
         while not daemon.banner.endswith("Ready.\n"):
             line = daemon.stdout.readline()
@@ -115,7 +130,7 @@ class Guitar:
     """A two-channel interface, as PortAudio sees it, with a guitar in its second input."""
 
     def __init__(self, server):
-        client = server.client("guitar")
+        client = self.client = server.client("guitar")
         self._ports = [client.outports.register(name) for name in ("one", "two")]
         self._left = np.zeros(0, np.float32)
         client.set_process_callback(self._process)
@@ -164,6 +179,7 @@ class Recorder:
     def __init__(self, server):
         self.client = server.client("recorder")
         self.messages = []
+        self.frames = []  # when each message came, as a position in `blocks`
         self.blocks = []
         self._midi = self.client.midi_inports.register("midi")
         self._audio = self.client.inports.register("audio")
@@ -183,7 +199,8 @@ class Recorder:
 
         wait_for(joined)
 
-    def _process(self, _frames):
-        for _, data in self._midi.incoming_midi_events():
+    def _process(self, frames):
+        for offset, data in self._midi.incoming_midi_events():
+            self.frames.append(len(self.blocks) * frames + offset)
             self.messages.append(mido.Message.from_bytes(bytes(data)))
         self.blocks.append(self._audio.get_array().copy())
