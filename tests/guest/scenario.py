@@ -4,6 +4,7 @@ Each step prints what it saw as a line of JSON, for `test_service.py` to judge.
 """
 
 import json
+import os
 import re
 import shutil
 import subprocess
@@ -26,6 +27,9 @@ DRIVERS = Path("/sys/bus/platform/drivers")
 AUDIO_GROUP = 29
 PLAYER = 1000
 PATIENCE_S = 30
+# After an unplug PortAudio's real-time thread spins until the daemon closes it. The guest has one
+# processor, so a listener below that thread would time its own wait, not the daemon's note-off.
+LISTENER_PRIORITY = 90
 # What is played into the loopback card's device 0 comes out of its device 1, whatever the card's
 # index. The rate and the block suit a machine that does a billion instructions a second.
 CONFIGURATION = """
@@ -46,7 +50,10 @@ class Synth:
     def __init__(self):
         self.events = []  # of time, "on" or "off", channel from 1, and key
         self._dump = subprocess.Popen(["aseqdump", "-p", "midiconv"], stdout=subprocess.PIPE)
-        threading.Thread(target=self._read, daemon=True).start()
+        reader = threading.Thread(target=self._read, daemon=True)
+        reader.start()
+        for task in (self._dump.pid, reader.native_id):
+            os.sched_setscheduler(task, os.SCHED_FIFO, os.sched_param(LISTENER_PRIORITY))
         wait_for(lambda: "Connecting To" in Path("/proc/asound/seq/clients").read_text())
 
     def _read(self):
