@@ -1,5 +1,6 @@
 """Listing PortAudio's inputs and choosing one."""
 
+import contextlib
 import os
 import sys
 from collections.abc import Sequence
@@ -48,13 +49,20 @@ def rescan() -> None:
     portaudio = sounddevice()
     if import_scans:
         return
+    let_go()
     try:
         with quiet_libraries():
-            if portaudio._initialized:
-                portaudio._terminate()
             portaudio._initialize()
     except portaudio.PortAudioError as error:
         raise _not_started(error) from error
+
+
+def let_go() -> None:
+    """Stop PortAudio until the next `rescan`."""
+    portaudio = sounddevice()
+    with quiet_libraries(), contextlib.suppress(portaudio.PortAudioError):
+        if portaudio._initialized:
+            portaudio._terminate()
 
 
 def sound_cards() -> set[tuple[str, int]]:

@@ -35,8 +35,8 @@ def run(settings: SettingOptions) -> None:
     signals = Signals()
     config = settings.load().config
 
+    from midiconv.service.backend import JackDied
     from midiconv.service.daemon import Daemon
-    from midiconv.service.input_watch import JackDied
     from midiconv.service.loop import MainLoop
 
     log, notifier = Log(), Notifier()

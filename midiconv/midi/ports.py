@@ -53,6 +53,23 @@ class MidiOutput:
             names = self._client.get_ports()
         return [name or "" for name in names]
 
+    def has_lost_server(self) -> bool:
+        """Whether JACK has stopped or restarted, which only a second client can find out.
+
+        As for `close`, no audio callback may be running.
+        """
+        if self.system != "JACK":
+            return False
+        rtmidi = _rtmidi()
+        with quiet_libraries(), contextlib.suppress(rtmidi.RtMidiError):
+            probe = rtmidi.MidiIn(rtmidi.API_UNIX_JACK, "probe")
+            try:
+                names = [name or "" for name in probe.get_ports()]
+            finally:
+                probe.delete()
+            return self._is_open and not any(n.endswith(f":{self._config.port}") for n in names)
+        return True
+
     def check_destination(self) -> None:
         """Raise unless the port to connect to, if one is set, is there."""
         if self._config.connect:

@@ -5,6 +5,17 @@ from typing import Protocol
 
 from midiconv.audio.source import AudioSource
 from midiconv.config.schema import AudioConfig, Config
+from midiconv.errors import MidiconvError
+
+
+class JackDied(MidiconvError):
+    """PortAudio or RtMidi has lost its JACK server. Only a new process recovers."""
+
+    def __init__(self) -> None:
+        super().__init__(
+            "The JACK server has stopped: start it, then midiconv. "
+            'With audio.backend = "jack", midiconv waits for it instead.'
+        )
 
 
 class Backend(Protocol):

@@ -8,7 +8,7 @@ from midiconv.config.schema import Config
 from midiconv.engine import Engine
 from midiconv.errors import MidiconvError, Unavailable
 from midiconv.service import realtime
-from midiconv.service.backend import Backend
+from midiconv.service.backend import Backend, JackDied
 from midiconv.service.log import Log
 from midiconv.service.relay import Relay
 
@@ -22,10 +22,6 @@ LOST_S = 0.6
 # A sound server may have to wake the device, or be busy with another client.
 PATIENT_S = 3.0
 WAITING = "Waiting for it."
-
-
-class JackDied(MidiconvError):
-    """PortAudio has lost its JACK server. It can no longer be closed, or even left to exit."""
 
 
 class InputWatch:
@@ -65,6 +61,8 @@ class InputWatch:
         elif time.monotonic() >= self._next_try or sound_cards() != self._cards:
             try:
                 self.open(backend, config)
+            except JackDied:
+                raise
             except MidiconvError as error:  # the next device to be plugged in may do
                 self._log.warn_once("waiting", str(error))
 
@@ -125,10 +123,7 @@ class InputWatch:
             if source.stall_means == "reopen":
                 self._lose(f"No audio is coming from {source.name}.")
             elif source.stall_means == "exit":
-                raise JackDied(
-                    "The JACK server has stopped: start it, then midiconv. "
-                    'With audio.backend = "jack", midiconv waits for it instead.'
-                )
+                raise JackDied
 
     def _lose(self, trouble: str) -> None:
         self._was_lost |= self.playing

@@ -3,12 +3,13 @@
 import contextlib
 from collections.abc import Callable
 
-from midiconv.audio.devices import list_inputs, rescan
+from midiconv.audio.devices import let_go, list_inputs, rescan
 from midiconv.audio.portaudio import PortAudioSource
 from midiconv.audio.source import AudioSource
 from midiconv.config.schema import AudioConfig, MidiConfig
-from midiconv.errors import Unavailable
+from midiconv.errors import MidiconvError, Unavailable
 from midiconv.midi.ports import MidiOutput
+from midiconv.service.backend import JackDied
 
 
 class PortAudioBackend:
@@ -52,9 +53,15 @@ class PortAudioBackend:
     def find_source(self, config: AudioConfig) -> AudioSource:
         fresh, self._scan_is_fresh = self._scan_is_fresh, False
         if not fresh:
+            if self._output.has_lost_server():
+                raise JackDied
             rescan()
         self._sees_jack = any(device.system == "JACK" for device in list_inputs())
-        return PortAudioSource(config)
+        try:
+            return PortAudioSource(config)
+        except MidiconvError:
+            let_go()  # or it would abort at the next scan, should its JACK server die meanwhile
+            raise
 
     def silence(self, channel: int) -> None:
         self._output.silence(channel)

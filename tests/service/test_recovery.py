@@ -46,9 +46,14 @@ def test_the_jack_backend_outlives_its_server_and_takes_the_new_rate(jack_server
     assert keys(recorder.messages) == [64]
 
 
-def test_portaudio_exits_when_its_jack_server_dies(jack_server, guitar, recorder):
-    daemon = jack_server.start_daemon()
-    hold_a_bent_note(guitar, recorder)
+@pytest.mark.parametrize("state", ["playing", "waiting"])
+def test_portaudio_exits_when_its_jack_server_dies(state, jack_server, guitar, recorder):
+    if state == "playing":
+        daemon = jack_server.start_daemon()
+        hold_a_bent_note(guitar, recorder)
+    else:
+        daemon = jack_server.spawn_daemon("--device", "Scarlett")
+        wait_for(status)
     jack_server.kill()
     try:
         assert daemon.wait(PATIENCE_S) == 1
