@@ -59,9 +59,9 @@ def rescan() -> None:
 
 def let_go() -> None:
     """Stop PortAudio until the next `rescan`."""
-    portaudio = sounddevice()
-    with quiet_libraries(), contextlib.suppress(portaudio.PortAudioError):
-        if portaudio._initialized:
+    portaudio = sys.modules.get("sounddevice")
+    if portaudio and portaudio._initialized:
+        with quiet_libraries(), contextlib.suppress(portaudio.PortAudioError):
             portaudio._terminate()
 
 

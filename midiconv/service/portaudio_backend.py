@@ -69,3 +69,4 @@ class PortAudioBackend:
     def close(self) -> None:
         self.port = ""
         self._output.close()
+        let_go()

@@ -158,7 +158,9 @@ def test_the_jack_backend_names_its_extra(monkeypatch):
         Daemon(load_config(overrides={"audio.backend": "jack"}), Log()).start()
 
 
-def test_the_synth_is_silenced_before_the_audio_closes_and_the_port_goes_after(jack_server):
+def test_the_synth_is_silenced_before_the_audio_closes_and_the_port_goes_after(
+    jack_server, monkeypatch
+):
     """A lost device can hang in `close`, and removing a JACK port blocks the audio callback."""
     listener, source = MidiListener(jack_server), HandFedSource()
     config = load_config(overrides={"midi.api": "jack", "midi.connect": "listener"})
@@ -169,6 +171,9 @@ def test_the_synth_is_silenced_before_the_audio_closes_and_the_port_goes_after(j
         source.closed = bool(onlooker.get_ports("midiconv:"))
 
     source.close = close
+    # PortAudio must stay out of this process: it aborts at exit if its JACK server has gone.
+    monkeypatch.setattr("midiconv.service.portaudio_backend.rescan", lambda: None)
+    monkeypatch.setattr("midiconv.service.portaudio_backend.let_go", lambda: None)
     backend = PortAudioBackend(config.midi)
     backend.find_source = lambda _: source
     with contextlib.closing(Daemon(config, Log(), lambda _: backend)) as daemon:
