@@ -19,7 +19,7 @@ def jack_module() -> Any:
         import jack
     except ImportError as error:
         raise MidiconvError(
-            'audio.backend = "jack" needs JACK-Client: pip install "midiconv[jack]".'
+            'audio.backend = "jack" needs JACK-Client: pip install JACK-Client.'
         ) from error
     except OSError as error:
         raise MidiconvError(

@@ -73,7 +73,7 @@ class InputWatch:
         source, self.source, self.playing = self.source, None, False
         if source:
             source.close()
-            realtime.demote_main_loop()
+            realtime.demote()
             self._next_try = 0.0
 
     def _start(self, source: AudioSource, config: Config) -> None:
@@ -95,6 +95,8 @@ class InputWatch:
             self._lose(trouble)
         elif relay.frames != self._frames:
             self._earlier_dropouts += self.stalled
+            if self.stalled and not source.on_jack:
+                realtime.promote(relay.thread_id)
             self._frames, self._silent_ticks, self.stalled = relay.frames, 0, False
             if not self.playing:
                 self._begin(source)
@@ -116,6 +118,8 @@ class InputWatch:
         blocks_s = STALL_BLOCKS * self._relay.block_size / source.sample_rate
         if self.playing and not self.stalled and silent_s > max(STALL_S, blocks_s):
             self.stalled = True
+            if not source.on_jack:  # its spinning would keep the synth from hearing the note-off
+                realtime.demote(self._relay.thread_id)
             self._relay.stop()
             self._relay.resume()
         limit_s = LOST_S if self.playing and not source.on_jack else PATIENT_S

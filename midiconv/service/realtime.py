@@ -35,10 +35,10 @@ def promote(thread_id: int) -> bool:
     return True
 
 
-def demote_main_loop() -> None:
-    """Undo what `promote` did to the calling thread."""
+def demote(thread_id: int = 0) -> None:
+    """Undo what `promote` did to a thread, by default the calling one."""
     if sys.platform == "linux":
         with contextlib.suppress(OSError):
-            if os.sched_getscheduler(0) == os.SCHED_FIFO | os.SCHED_RESET_ON_FORK:
+            if os.sched_getscheduler(thread_id) == os.SCHED_FIFO | os.SCHED_RESET_ON_FORK:
                 policy = os.SCHED_OTHER | os.SCHED_RESET_ON_FORK
-                os.sched_setscheduler(0, policy, os.sched_param(0))
+                os.sched_setscheduler(thread_id, policy, os.sched_param(0))

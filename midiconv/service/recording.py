@@ -64,7 +64,7 @@ class TakeRecorder:
     def __init__(
         self, config: RecordConfig, greeting: list[bytes], warn: Callable[[str], None]
     ) -> None:
-        self._folder = Path(config.directory).expanduser()
+        self._folder = Path(config.directory).expanduser().absolute()
         self._silence_s = config.new_take_after_s
         self._greeting = greeting
         self._warn = warn
