@@ -6,14 +6,13 @@ from typing import Any
 from numpy.typing import NDArray
 
 from midiconv.config.schema import Config
+from midiconv.config.strings import tracker_settings
 from midiconv.errors import MidiconvError
 from midiconv.midi.articulation import Articulator
 from midiconv.midi.protocol import TimedMessage, Timing
 from midiconv.tracking.settings import (
     MAX_SAMPLE_RATE,
     MIN_SAMPLE_RATE,
-    StringSettings,
-    TrackerSettings,
 )
 
 
@@ -53,29 +52,15 @@ class Engine:
         return [((sent if live else played) / self.sample_rate, m) for sent, played, m in messages]
 
 
-def tracker_settings(config: Config) -> TrackerSettings:
-    tracking, channel = config.tracking, config.audio.channel
-    string = StringSettings(
-        tracking.lowest_note, tracking.highest_note, None if channel is None else channel - 1
-    )
-    return TrackerSettings(
-        strings=(string,),
-        concert_pitch_hz=tracking.concert_pitch_hz,
-        gate_open_db=tracking.gate_open_db,
-        gate_close_db=tracking.gate_close_db,
-        response=tracking.response,
-    )
-
-
 def _check_input(config: Config, sample_rate: int, channels: int) -> None:
     if not MIN_SAMPLE_RATE <= sample_rate <= MAX_SAMPLE_RATE:
         raise MidiconvError(
             f"The sample rate is {sample_rate} Hz; it must be from "
             f"{MIN_SAMPLE_RATE} to {MAX_SAMPLE_RATE} Hz."
         )
-    needed = config.audio.channel or 1
+    needed = config.audio.inputs_needed or 1
     if channels < needed:
         raise MidiconvError(
             f"There is no channel {needed}: the audio has {channels}. "
-            'Lower audio.channel or set it to "auto".'
+            'Lower audio.inputs_needed or set it to "auto".'
         )

@@ -57,7 +57,7 @@ class JackSource:
         ports = client.get_ports(is_audio=True, is_output=True)
         physical = [port.name for port in ports if port.is_physical]
         found = choose_outputs(config.device, [port.name for port in ports], physical)
-        self._outputs = found[: config.channel or AUTO_CHANNELS]
+        self._outputs = found[: config.inputs_needed or AUTO_CHANNELS]
         self.name = f'"{found[0] if len(found) == 1 else _owner(found[0])}" (JACK)'
         self.sample_rate: int = client.samplerate
         self.channels = len(self._outputs)

@@ -23,7 +23,7 @@ class PortAudioSource:
         self.on_jack = device.system == "JACK"
         self.name = f'"{device.name}" ({device.system})'
         self.sample_rate = (not self.on_jack and config.sample_rate) or device.sample_rate
-        self.channels = min(config.channel or AUTO_CHANNELS, device.channels)
+        self.channels = min(config.inputs_needed or AUTO_CHANNELS, device.channels)
         self.dropouts = 0
         self._block_size = _SERVER_BLOCK_SIZE if self.on_jack else config.block_size
         self._stream: Any = None

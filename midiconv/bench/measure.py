@@ -23,7 +23,7 @@ ROUNDS = 3
 
 def live_channels(config: Config) -> int:
     """How many channels `run` would open on an ordinary interface."""
-    return config.audio.channel or AUTO_CHANNELS
+    return config.audio.inputs_needed or AUTO_CHANNELS
 
 
 def measure(config: Config, seconds: float) -> Figures:

@@ -41,11 +41,11 @@ def check(file: Path | None, settings: SettingOptions) -> None:
 
 
 @config.command()
-@setting_options(*(flag for flag in SHORTCUTS if flag != "instrument"))
+@setting_options(*(flag for flag in SHORTCUTS if flag not in ("instrument", "preset")))
 def show(settings: SettingOptions) -> None:
     """Print the settings in force as TOML, with the source of each change."""
-    from midiconv.config.layers import spelled
     from midiconv.config.schema import SETTINGS
+    from midiconv.config.spelling import spelled
 
     values, sources = settings.load()
     current = ""

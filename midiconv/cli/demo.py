@@ -82,7 +82,7 @@ def _track_riff(config: "Config") -> Performance:
     mono = render(
         riff(tracking.lowest_note), SAMPLE_RATE, concert_pitch_hz=tracking.concert_pitch_hz
     )
-    channels = config.audio.channel or 1
+    channels = config.audio.inputs_needed or 1
     with compile_notice():
         engine = Engine(config, SAMPLE_RATE, channels)
     audio = mono[:, None].repeat(channels, axis=1)

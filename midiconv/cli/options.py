@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from midiconv.cli.console import warn
+from midiconv.config.presets import BUILT_IN
 from midiconv.config.profiles import PROFILES
 from midiconv.errors import ConfigError
 
@@ -20,8 +21,13 @@ Command = Callable[..., None]
 # Flag: the setting that it stands for, its placeholder and its help.
 SHORTCUTS = {
     "instrument": ("instrument", "NAME", f"One of {', '.join(PROFILES)}."),
+    "preset": ("preset", "NAME", f"One of {', '.join(BUILT_IN)}, or your own."),
     "device": ("audio.device", "NAME", "Part of the audio input's name."),
-    "channel": ("audio.channel", "N", "The audio channel, from 1.  [default: louder of 1 and 2]"),
+    "channel": (
+        "audio.channel",
+        "N",
+        "The input, from 1, or one a string: 1,2,3.  [default: auto]",
+    ),
     "port": ("midi.port", "NAME", "The virtual MIDI port's name.  [default: midiconv]"),
     "connect": ("midi.connect", "NAME", "Play this existing MIDI port instead."),
     "record": ("record.directory", "DIR", "Keep what is played there, as MIDI takes."),
@@ -64,8 +70,8 @@ class SettingOptions:
 
 
 def setting_options(*flags: str) -> Callable[[Command], Command]:
-    """Give a command --config, --set, --instrument and `flags`, passed to it as `settings`."""
-    flags = ("instrument", *flags)
+    """Give a command --config, --set, --instrument, --preset and `flags`, as `settings`."""
+    flags = ("instrument", "preset", *flags)
 
     def decorate(command: Command) -> Command:
         @functools.wraps(command)

@@ -1,18 +1,19 @@
-"""Layers of settings, each from one source, and checking what they add up to."""
+"""Layers of settings, each from one source, and what they add up to."""
 
-import json
 from collections.abc import Iterable, Iterator, Mapping
-from difflib import get_close_matches
-from operator import attrgetter
 from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
+from midiconv.config.presets import BUILT_IN, no_such_preset
+from midiconv.config.problems import conflicts, keys_in, unknown, wrong_value
 from midiconv.config.profiles import PROFILES
-from midiconv.config.schema import ORDERED_PAIRS, SETTINGS, Config
-from midiconv.config.values import AUTO, fold
+from midiconv.config.schema import NO_PRESET, SETTINGS, TABLE_LISTS, Config
+from midiconv.config.values import fold
 from midiconv.errors import ConfigError
-from midiconv.notes import note_name
+
+# MPE synths assume this range, so it is the default there.
+MPE_DEFAULTS = {"midi.bend_range": 48}
 
 
 class Layer(NamedTuple):
@@ -20,6 +21,8 @@ class Layer(NamedTuple):
 
     source: str
     settings: Mapping[str, object]
+    presets: Mapping[str, "Layer"] = {}
+    is_file: bool = False  # a preset goes above a file, and below everything after it
 
 
 class Resolved(NamedTuple):
@@ -27,66 +30,111 @@ class Resolved(NamedTuple):
     sources: dict[str, str]  # of each setting that is not a plain default
 
 
-def make_layer(source: str, tables: Mapping[str, object]) -> Layer:
+def make_layer(source: str, tables: Mapping[str, object], *, is_file: bool = False) -> Layer:
     """A layer from nested tables or dotted keys, in any letter case."""
     settings: dict[str, object] = {}
+    presets: dict[str, Layer] = {}
     for key, value in _flatten(tables):
         if key in settings:
             raise ConfigError(f"{source}: {key} is given twice. Remove one.")
-        settings[key] = value
-    return Layer(source, settings)
+        if key == "presets":
+            presets.update(_preset_layers(source, value))
+        else:
+            settings[key] = value
+    return Layer(source, settings, presets, is_file)
 
 
 def resolve(layers: Iterable[Layer]) -> Resolved:
-    """Apply the layers in order, on top of the defaults and the instrument's profile."""
+    """Apply the layers in order, on top of the defaults and the instrument's profile.
+
+    Every preset is worked out too, so that a mistake in one shows now and not on stage.
+    """
     given = list(layers)
-    instrument = _validate(given).config.instrument
-    resolved = _validate([Layer(f"the {instrument} profile", PROFILES[instrument]), *given])
-    _refuse(_misordered(resolved))
-    return resolved
+    files = [layer for layer in given if layer.is_file]
+    flags = [layer for layer in given if not layer.is_file]
+    plain, sources = _validate(given)
+    presets: dict[str, list[Layer]] = {NO_PRESET: []}
+    presets |= {name: [Layer(f"the {name} preset", own)] for name, own in BUILT_IN.items()}
+    for layer in given:
+        for name, preset in layer.presets.items():
+            presets.setdefault(name, []).append(preset)
+
+    resolved: dict[str, Resolved] = {}
+    for name, own in presets.items():
+        is_optional = name in BUILT_IN and len(own) == 1 and name != plain.preset
+        try:
+            resolved[name] = _resolve_one([*files, *own, *flags], name)
+        except ConfigError:
+            if not is_optional:  # a built-in preset that clashes with the file is just left out
+                raise
+    wanted = {plain.preset: "preset"} | dict.fromkeys(plain.control.programs, "control.programs")
+    _refuse(
+        f"{sources[key]}: {no_such_preset(name, resolved)}"
+        for name, key in wanted.items()
+        if name not in resolved
+    )
+    config, sources = resolved[plain.preset]
+    choices = {name: each.config for name, each in resolved.items()}
+    return Resolved(config.model_copy(update={"presets": choices}), sources)
 
 
-def spelled(config: Config, key: str) -> str:
-    """A setting's value as it would be written in the file."""
-    value = attrgetter(key)(config)
-    if key.endswith("_note"):
-        value = note_name(value)
-    return _toml(AUTO if value is None else value)
+def _resolve_one(layers: list[Layer], preset: str) -> Resolved:
+    first = _validate(layers).config
+    below = [Layer(f"the {first.instrument} profile", PROFILES[first.instrument])]
+    if first.midi.mpe:
+        below.append(Layer("midi.mpe", MPE_DEFAULTS))
+    config, sources = _validate([*below, *layers])
+    _refuse(conflicts(config, sources))
+    return Resolved(config.model_copy(update={"preset": preset}), sources)
 
 
-def _toml(value: object) -> str:
-    return json.dumps(value, ensure_ascii=False, default=str)
+def _preset_layers(source: str, tables: object) -> Iterator[tuple[str, Layer]]:
+    if not isinstance(tables, Mapping):
+        raise ConfigError(f"{source}: write each preset as a table, such as [presets.solo].")
+    for name, table in tables.items():
+        if not isinstance(table, Mapping):
+            raise ConfigError(f"{source}: {name} needs a preset's name above it: [presets.NAME].")
+        layer = make_layer(f"{source} [presets.{name}]", table)
+        if layer.presets or "preset" in layer.settings:
+            raise ConfigError(
+                f"{layer.source}: a preset cannot hold or choose another. "
+                "`preset` goes above the first [section]."
+            )
+        yield fold(name), layer
 
 
 def _flatten(tables: Mapping[str, object], prefix: str = "") -> Iterator[tuple[str, object]]:
     for name, value in tables.items():
         key = prefix + fold(name).replace("-", "_")
-        if isinstance(value, Mapping) and key not in SETTINGS and (value or _keys_in(key)):
+        is_section = key not in SETTINGS and key != "presets"
+        if is_section and isinstance(value, Mapping) and (value or keys_in(key)):
             yield from _flatten(value, f"{key}.")
+        elif key in TABLE_LISTS and isinstance(value, list | Mapping):
+            rows = value if isinstance(value, list) else [value]
+            yield key, [dict(_flatten(row)) if isinstance(row, Mapping) else row for row in rows]
         else:
             yield key, value
-
-
-def _keys_in(section: str) -> list[str]:
-    return [key for key in SETTINGS if key.startswith(f"{section}.")]
 
 
 def _validate(layers: list[Layer]) -> Resolved:
     settings = {key: value for layer in layers for key, value in layer.settings.items()}
     sources = {key: layer.source for layer in layers for key in layer.settings}
-    problems = [f"{sources[key]}: {_unknown(key)}" for key in settings if key not in SETTINGS]
+    problems = [f"{sources[key]}: {unknown(key)}" for key in settings if key not in SETTINGS]
     try:
         config = Config.model_validate(_nest({k: v for k, v in settings.items() if k in SETTINGS}))
     except ValidationError as error:
         for detail in error.errors():
-            key = ".".join(map(str, detail["loc"]))
-            problems.append(f"{sources[key]}: {_wrong_value(key, settings[key])}")
+            path = ".".join(map(str, detail["loc"]))
+            key = next(
+                key for key in settings if key in SETTINGS and f"{path}.".startswith(f"{key}.")
+            )
+            problems.append(f"{sources[key]}: {wrong_value(key, settings[key], detail)}")
     _refuse(problems)
     return Resolved(config, sources)
 
 
 def _refuse(problems: Iterable[str]) -> None:
-    if message := "\n".join(problems):
+    if message := "\n".join(dict.fromkeys(problems)):
         raise ConfigError(message)
 
 
@@ -99,37 +147,3 @@ def _nest(settings: Mapping[str, object]) -> dict[str, Any]:
             table = table.setdefault(section, {})
         table[name] = value
     return tables
-
-
-def _unknown(key: str) -> str:
-    if inside := _keys_in(key):
-        return f"{key} is a section, not a setting. It holds {', '.join(inside)}."
-    section, _, name = key.rpartition(".")
-    if name in SETTINGS:
-        return f"{key} is not a setting: {name} goes above the first [section]."
-    misplaced = [known for known in SETTINGS if known.rpartition(".")[2] == name]
-    nearest = get_close_matches(key, misplaced or SETTINGS, n=1, cutoff=0 if misplaced else 0.7)
-    guess = f" Did you mean {nearest[0]}?" if nearest else ""
-    if siblings := _keys_in(section):
-        names = ", ".join(sibling.removeprefix(f"{section}.") for sibling in siblings)
-        return f"{key} is not a setting.{guess} [{section}] takes {names}."
-    top = (f"[{name}]" if _keys_in(name) else name for name in Config.model_fields)
-    return f"{key} is not a setting.{guess} The top level takes {', '.join(top)}."
-
-
-def _wrong_value(key: str, value: object) -> str:
-    field = SETTINGS[key]
-    nearest = get_close_matches(fold(str(value)), field.examples or [], n=1)
-    guess = f' Did you mean "{nearest[0]}"?' if nearest else ""
-    return f"{key} cannot be {_toml(value)}. It must be {field.description}.{guess}"
-
-
-def _misordered(resolved: Resolved) -> Iterator[str]:
-    config, sources = resolved
-
-    def describe(key: str) -> str:
-        return f"{key} ({spelled(config, key)}, from {sources.get(key, 'the defaults')})"
-
-    for low, high in ORDERED_PAIRS:
-        if attrgetter(low)(config) >= attrgetter(high)(config):
-            yield f"{describe(low)} must be below {describe(high)}."

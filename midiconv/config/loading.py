@@ -27,7 +27,7 @@ def load_config(
 
 
 def file_layer(path: Path) -> Layer:
-    return make_layer(str(path), read_toml(path))
+    return make_layer(str(path), read_toml(path), is_file=True)
 
 
 def user_file() -> Path:

@@ -3,12 +3,26 @@
 from collections.abc import Iterator
 from typing import Annotated, Literal, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
 from pydantic.fields import FieldInfo
 
 from midiconv.config import values
 from midiconv.config.profiles import PROFILES
-from midiconv.config.values import ANY_CASE, Key, Real, Text, Whole, WholeOrAuto
+from midiconv.config.values import (
+    ANY_CASE,
+    LISTED,
+    Channels,
+    Destination,
+    Key,
+    Name,
+    Real,
+    ScaleOrOff,
+    Switch,
+    Text,
+    Whole,
+    WholeOrAuto,
+    WholeOrOff,
+)
 from midiconv.tracking.settings import (
     MAX_SAMPLE_RATE,
     MIN_SAMPLE_RATE,
@@ -19,8 +33,11 @@ from midiconv.tracking.settings import (
 
 Backend = Literal["portaudio", "jack"]
 MidiApi = Literal["auto", "alsa", "jack", "coremidi", "winmm"]
+Mode = Literal["bend", "chromatic", "glide"]
+VelocityCurve = Literal["linear", "soft", "hard"]
 
-MAX_INPUTS = 64
+NO_PRESET = "default"
+MAX_TRANSPOSE = 48
 
 
 def _has_profile(name: str) -> str:
@@ -30,7 +47,7 @@ def _has_profile(name: str) -> str:
 
 
 class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True)
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 class AudioConfig(Section):
@@ -38,9 +55,19 @@ class AudioConfig(Section):
     device: Text = Field(
         default="", description='part of a name in quotes, or "" for the default input'
     )
-    channel: WholeOrAuto = values.whole(None, 1, MAX_INPUTS)
+    channel: Channels = values.channels()
     sample_rate: WholeOrAuto = values.whole(None, MIN_SAMPLE_RATE, MAX_SAMPLE_RATE)
     block_size: Whole = values.whole(128, 16, 4096)
+
+    @property
+    def strings(self) -> int:
+        """How many trackers run: one, or one for each string of a divided pickup."""
+        return len(self.channel) if isinstance(self.channel, tuple) else 1
+
+    @property
+    def inputs_needed(self) -> int | None:
+        """The highest channel that is named, if any is."""
+        return max(self.channel) if isinstance(self.channel, tuple) else self.channel
 
 
 class TrackingConfig(Section):
@@ -52,20 +79,83 @@ class TrackingConfig(Section):
     highest_note: Key = values.note(StringSettings.highest_semitone)
     gate_open_db: Real = values.real(TrackerSettings.gate_open_db, -120, 0)
     gate_close_db: Real = values.real(TrackerSettings.gate_close_db, -120, 0)
+    tuning: Annotated[tuple[Annotated[Key, values.note_limits()], ...], LISTED] = Field(
+        default=(64, 59, 55, 50, 45, 40),
+        min_length=1,
+        description='a list of open strings, highest first, such as ["G2", "D2", "A1", "E1"]',
+    )
+    frets: Whole = values.whole(24, 5, 36)
+
+
+class Zone(Section):
+    lowest_note: Key = values.note(0, 0, 127)
+    highest_note: Key = values.note(127, 0, 127)
+    channel: Whole = values.whole(1, 1, 16)
+    transpose: Whole = values.whole(0, -MAX_TRANSPOSE, MAX_TRANSPOSE)
+
+    @model_validator(mode="after")
+    def _in_order(self) -> "Zone":
+        if self.lowest_note > self.highest_note:
+            raise ValueError("lowest_note must not be above highest_note")
+        return self
 
 
 class MidiConfig(Section):
     api: Annotated[MidiApi, ANY_CASE] = values.choice("auto", get_args(MidiApi))
-    port: Text = Field(
-        default="midiconv", min_length=1, max_length=60, description="a name of 1 to 60 characters"
-    )
+    port: Text = values.port_name("midiconv")
     connect: Text = Field(
         default="", description='part of a name in quotes, or "" for a virtual port'
     )
     channel: Whole = values.whole(1, 1, 16)
+    mode: Annotated[Mode, ANY_CASE] = values.choice("bend", get_args(Mode))
+    legato: Switch = values.switch(False)
     bend_range: Whole = values.whole(2, 1, 96)
+    dead_zone_cents: Real = values.real(0.0, 0, 50)
+    transpose: Whole = values.whole(0, -MAX_TRANSPOSE, MAX_TRANSPOSE)
+    scale: ScaleOrOff = values.scale()
     velocity_soft_db: Real = values.real(-26.0, -120, 0)
     velocity_hard_db: Real = values.real(-4.0, -120, 0)
+    velocity_curve: Annotated[VelocityCurve, ANY_CASE] = values.choice(
+        "linear", get_args(VelocityCurve)
+    )
+    velocity_min: Whole = values.whole(1, 1, 127)
+    velocity_max: Whole = values.whole(127, 1, 127)
+    velocity_fixed: WholeOrOff = values.whole(None, 1, 127, values.OFF)
+    mpe: Switch = values.switch(False)
+    mpe_channels: Whole = values.whole(15, 1, 15)
+    zones: tuple[Zone, ...] = Field(default=(), description="a list of [[midi.zones]] tables")
+
+
+class ControllersConfig(Section):
+    envelope: Destination = values.destination()
+    brightness: Destination = values.destination()
+    pick_noise: Destination = values.destination()
+    vibrato: Destination = values.destination()
+    smoothing_ms: Real = values.real(20.0, 0, 500)
+
+
+class Mapping(Section):
+    """A controller that moves a setting from `low` to `high`, by default over its whole range."""
+
+    cc: Whole = Field(ge=0, le=127, description="a whole number from 0 to 127")
+    setting: Name = Field(description='a numeric setting, such as "midi.transpose"')
+    low: Real | None = Field(default=None, description="a number")
+    high: Real | None = Field(default=None, description="a number")
+
+
+class ControlConfig(Section):
+    enabled: Switch = values.switch(True)
+    port: Text = values.port_name("control")
+    connect: Text = Field(default="", description='part of a name in quotes, or "" for none')
+    channel: WholeOrAuto = values.whole(None, 1, 16, values.ANY)
+    programs: Annotated[tuple[Name, ...], LISTED] = Field(
+        default=(), max_length=128, description="a list of preset names"
+    )
+    sustain: WholeOrOff = values.whole(64, 0, 127, values.OFF, optional=True)
+    hold: WholeOrOff = values.whole(66, 0, 127, values.OFF, optional=True)
+    mute: WholeOrOff = values.whole(80, 0, 127, values.OFF, optional=True)
+    panic: WholeOrOff = values.whole(81, 0, 127, values.OFF, optional=True)
+    map: tuple[Mapping, ...] = Field(default=(), description="a list of [[control.map]] tables")
 
 
 class RecordConfig(Section):
@@ -83,26 +173,33 @@ class Config(Section):
     instrument: Annotated[str, ANY_CASE, AfterValidator(_has_profile)] = values.choice(
         "guitar", PROFILES
     )
+    preset: Name = Field(default=NO_PRESET, description="the name of a preset")
     audio: AudioConfig = AudioConfig()
     tracking: TrackingConfig = TrackingConfig()
     midi: MidiConfig = MidiConfig()
+    controllers: ControllersConfig = ControllersConfig()
+    control: ControlConfig = ControlConfig()
     record: RecordConfig = RecordConfig()
     service: ServiceConfig = ServiceConfig()
+    # What each preset would make of the same file and flags. Those in here have none of their own.
+    presets: dict[str, "Config"] = Field(default={}, repr=False)
 
 
 def _fields(section: type[Section], prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:
     for name, field in section.model_fields.items():
         if isinstance(field.default, Section):
             yield from _fields(type(field.default), f"{prefix}{name}.")
-        else:
+        elif name != "presets":
             yield prefix + name, field
 
 
 SETTINGS = dict(_fields(Config))  # by dotted key, such as "midi.channel"
+TABLE_LISTS: dict[str, type[Section]] = {"midi.zones": Zone, "control.map": Mapping}
 
 # In each pair the first setting must be below the second.
 ORDERED_PAIRS = (
     ("tracking.lowest_note", "tracking.highest_note"),
     ("tracking.gate_close_db", "tracking.gate_open_db"),
     ("midi.velocity_soft_db", "midi.velocity_hard_db"),
+    ("midi.velocity_min", "midi.velocity_max"),
 )

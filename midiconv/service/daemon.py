@@ -192,4 +192,4 @@ class Daemon:
 
 def _idle_engine(config: Config) -> Engine:
     """An engine for the time without an input."""
-    return Engine(config, _USUAL_SAMPLE_RATE, config.audio.channel or 1)
+    return Engine(config, _USUAL_SAMPLE_RATE, config.audio.inputs_needed or 1)

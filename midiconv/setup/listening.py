@@ -55,9 +55,9 @@ def open_tap(audio: AudioConfig, *, every_input: bool = False) -> Iterator[Tap]:
     """Open the inputs up to `audio.channel`, or all on which an instrument could be."""
     opener = _jack_source if audio.backend == "jack" else _portaudio_source
     with opener(audio, every_input) as source:
-        if not every_input and source.channels < (audio.channel or 1):
+        if not every_input and source.channels < (audio.inputs_needed or 1):
             raise MidiconvError(
-                f"There is no channel {audio.channel}: {source.name} has {source.channels}. "
+                f"There is no channel {audio.inputs_needed}: {source.name} has {source.channels}. "
                 'Lower audio.channel or set it to "auto".'
             )
         yield Tap(source)
@@ -67,7 +67,7 @@ def open_tap(audio: AudioConfig, *, every_input: bool = False) -> Iterator[Tap]:
 def _portaudio_source(audio: AudioConfig, every_input: bool) -> Iterator[AudioSource]:
     if every_input:
         channels = choose_input(audio.device, list_inputs()).channels
-        widest = channels if channels < VIRTUAL_INPUTS else max(2, audio.channel or 0)
+        widest = channels if channels < VIRTUAL_INPUTS else max(2, audio.inputs_needed or 0)
         audio = audio.model_copy(update={"channel": widest})
     source = PortAudioSource(audio)
     with contextlib.ExitStack() as closing:

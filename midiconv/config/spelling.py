@@ -1,0 +1,29 @@
+"""Values as they would be written in the file."""
+
+import json
+from collections.abc import Mapping
+from operator import attrgetter
+
+from midiconv.config.schema import SETTINGS, Config, Section
+from midiconv.notes import note_name
+
+
+def spelled(config: Config, key: str) -> str:
+    value = attrgetter(key)(config)
+    return toml(SETTINGS[key].title if value is None else _with_note_names(key, value))
+
+
+def toml(value: object) -> str:
+    if isinstance(value, Section):
+        value = {name: _with_note_names(name, item) for name, item in value if item is not None}
+    if isinstance(value, Mapping):
+        return "{" + ", ".join(f"{name} = {toml(item)}" for name, item in value.items()) + "}"
+    if isinstance(value, list | tuple):
+        return "[" + ", ".join(map(toml, value)) + "]"
+    return json.dumps(value, ensure_ascii=False, default=str)
+
+
+def _with_note_names(key: str, value: object) -> object:
+    if key == "tracking.tuning" and isinstance(value, tuple):
+        return [note_name(note) for note in value]
+    return note_name(value) if key.endswith("_note") and isinstance(value, int) else value

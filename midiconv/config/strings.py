@@ -1,0 +1,26 @@
+"""From settings to what the tracker is told about each string."""
+
+from midiconv.config.schema import Config
+from midiconv.tracking.settings import HIGHEST_SEMITONE, StringSettings, TrackerSettings
+
+
+def tracker_settings(config: Config) -> TrackerSettings:
+    tracking = config.tracking
+    return TrackerSettings(
+        strings=_strings(config),
+        concert_pitch_hz=tracking.concert_pitch_hz,
+        gate_open_db=tracking.gate_open_db,
+        gate_close_db=tracking.gate_close_db,
+        response=tracking.response,
+    )
+
+
+def _strings(config: Config) -> tuple[StringSettings, ...]:
+    tracking, channel = config.tracking, config.audio.channel
+    if not isinstance(channel, tuple):
+        index = None if channel is None else channel - 1
+        return (StringSettings(tracking.lowest_note, tracking.highest_note, index),)
+    return tuple(
+        StringSettings(open_note, min(open_note + tracking.frets, HIGHEST_SEMITONE), number - 1)
+        for open_note, number in zip(tracking.tuning, channel, strict=False)
+    )
