@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from midiconv.config.schema import Config
 from midiconv.config.strings import tracker_settings
 from midiconv.errors import MidiconvError
-from midiconv.midi.articulation import Articulator
+from midiconv.midi.articulation import Articulator, Pedal
 from midiconv.midi.protocol import TimedMessage, Timing
 from midiconv.tracking.settings import (
     MAX_SAMPLE_RATE,
@@ -28,7 +28,7 @@ class Engine:
 
         self.sample_rate = sample_rate
         self.tracker = Tracker(tracker_settings(config), sample_rate, channels)
-        self.articulator = Articulator(config.midi, sample_rate)
+        self.articulator = Articulator(config, sample_rate)
 
     def greeting(self) -> list[TimedMessage]:
         """What to send before the first block's messages."""
@@ -43,6 +43,17 @@ class Engine:
         """End any note and centre the bend. More audio may follow."""
         ended = self.articulator.play(self.tracker.finish())
         return ended + self.articulator.rest(self.tracker.samples)
+
+    def reconfigure(self, config: Config) -> list[TimedMessage]:
+        """Take new `midi` and `controllers` settings, even in mid-note. The tracker stays."""
+        return self.articulator.reconfigure(config, self.tracker.samples)
+
+    def pedal(self, name: Pedal, down: bool) -> list[TimedMessage]:
+        return self.articulator.pedal(name, down, self.tracker.samples)
+
+    def panic(self) -> list[TimedMessage]:
+        """Silence every channel in use and lift the pedals. The next pluck plays as usual."""
+        return self.articulator.panic(self.tracker.samples)
 
     def in_seconds(
         self, messages: Iterable[TimedMessage], timing: Timing
@@ -62,5 +73,5 @@ def _check_input(config: Config, sample_rate: int, channels: int) -> None:
     if channels < needed:
         raise MidiconvError(
             f"There is no channel {needed}: the audio has {channels}. "
-            'Lower audio.inputs_needed or set it to "auto".'
+            'Lower audio.channel or set it to "auto".'
         )

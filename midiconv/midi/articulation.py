@@ -1,78 +1,202 @@
-"""From the tracker's note events to keys, velocities and bends."""
+"""From the tracker's note events, the pedals and changes of settings to MIDI messages."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from typing import Literal
 
-from midiconv.config.schema import MidiConfig
+from midiconv.config.schema import Config
 from midiconv.midi import protocol
+from midiconv.midi.channel import Channel, Voice
+from midiconv.midi.controllers import Controllers
+from midiconv.midi.player import Player
 from midiconv.midi.protocol import TimedMessage
-from midiconv.midi.velocity import velocity
-from midiconv.midi.voice import Voice
+from midiconv.midi.routing import Router
 from midiconv.tracking.events import START, UPDATE, NoteEvent
 
-# Players overshoot a bend by up to 30 cents and add vibrato. Within this margin past the
-# range, the bend stays at its limit instead of moving to another key.
-BEND_OVERSHOOT_SEMITONES = 0.5
+Pedal = Literal["sustain", "hold", "mute"]
+
 # A rest this long is time enough to connect a synth or change its patch.
 REANNOUNCE_AFTER_S = 3.0
 
 
 class Articulator:
-    """Turns note events into messages, adding no delay. Every note-on gets its note-off."""
+    """Turns note events into messages, adding no delay. Every note-on gets its note-off.
 
-    def __init__(self, config: MidiConfig, sample_rate: int) -> None:
-        self.pitch: float | None = None  # of the sounding note, in semitones
-        self._voice = Voice(config.channel - 1, config.bend_range)
-        self._soft_db = config.velocity_soft_db
-        self._hard_db = config.velocity_hard_db
+    Of the messages of one moment, all strings' notes and bends go first and controllers last.
+    """
+
+    def __init__(self, config: Config, sample_rate: int) -> None:
+        strings = range(config.audio.strings)
+        self.held: list[Voice] = []  # by the hold pedal
+        self._mpe = config.midi.mpe
+        self._router = Router(config.midi, len(strings))
+        self._players = [Player(s, self._router, config.midi, sample_rate) for s in strings]
+        self._controllers = [Controllers(config, sample_rate) for _ in strings]
+        self._has_controllers = bool(self._controllers[0].sources)
+        self._down: set[Pedal] = set()
         self._long_rest = REANNOUNCE_AFTER_S * sample_rate
         self._rest_began = 0
-        self._pluck_db = 0.0
+        self._unannounced: set[Channel] = set()
+
+    @property
+    def pitch(self) -> float | None:
+        """Of the highest string that rings, as it was played, in semitones."""
+        for player in self._players:
+            if heard := player.heard:
+                return heard.pitch
+        return None
+
+    @property
+    def voices(self) -> list[Voice | None]:
+        """What each string is making the synth play."""
+        return [player.voice for player in self._players]
+
+    @property
+    def channels(self) -> list[int]:
+        """Every channel that may be in use, from 0."""
+        return [channel.number for channel in self._router.channels]
+
+    @property
+    def at_rest(self) -> bool:
+        """No string rings, and no pedal keeps a note sounding."""
+        return self.pitch is None and not self.held and "sustain" not in self._down
 
     def greeting(self) -> list[bytes]:
         """What a synth must hear before the first note."""
-        return [*self._voice.announce_range(), protocol.pitch_bend(self._voice.channel, 0)]
+        return self._router.greeting()
 
     def play(self, events: Iterable[NoteEvent]) -> list[TimedMessage]:
         timed: list[TimedMessage] = []
+        moment: list[NoteEvent] = []  # those that have more to send once the notes are out
         for event in events:
+            if moment and event.time != moment[0].time:
+                timed += self._after_the_notes(moment)
+                moment = []
             if event.kind == UPDATE:
-                messages = self._follow(event)
+                messages = self._players[event.string].follow(event)
             elif event.kind == START:
                 messages = self._start(event)
             else:
-                messages = self._end(event.time)
+                messages = self._players[event.string].end(event)
+                self._rest_began = event.time
+            for message in messages:
+                timed.append((event.time, event.played, message))
+            if self._has_controllers or event.kind == START:
+                moment.append(event)
+        if moment:
+            timed += self._after_the_notes(moment)
+        return timed
+
+    def reconfigure(self, config: Config, now: int) -> list[TimedMessage]:
+        """Take new settings. A note goes on, on its key, unless its channel is taken away."""
+        router = self._router
+        lost = router.lost_to(config.midi)
+        messages = self._clear(lost)
+        sustained = router.pedal_channels if "sustain" in self._down else []
+        old_sources = self._controllers[0].sources
+        for player, controllers in zip(self._players, self._controllers, strict=True):
+            player.configure(config.midi)
+            controllers.configure(config)
+        sources = self._controllers[0].sources
+        for destination in old_sources:
+            if destination not in sources:
+                messages += [m for channel in router.channels for m in channel.restore(destination)]
+        self._has_controllers = bool(sources)
+        was_mpe, self._mpe = self._mpe, config.midi.mpe
+        # Under MPE, the pedal is on the manager's channel, which is lost if any member is.
+        lifted = [n for n in sustained if any(was_mpe or c.number == n for c in lost)]
+        messages += [protocol.sustain(number, False) for number in lifted]
+        messages += router.reconfigure(config.midi)
+        if sustained:
+            messages += [
+                protocol.sustain(number, True)
+                for number in router.pedal_channels
+                if number in lifted or number not in sustained
+            ]
+        return _at(now, messages + self._refresh())
+
+    def pedal(self, name: Pedal, down: bool, now: int) -> list[TimedMessage]:
+        if down == (name in self._down):
+            return []
+        self._down ^= {name}
+        if name == "sustain":
+            return _at(now, [protocol.sustain(n, down) for n in self._router.pedal_channels])
+        if name == "hold":
+            return _at(now, self._hold() if down else self._unhold() + self._refresh())
+        return _at(now, [m for player in self._players for m in player.stop()] if down else [])
+
+    def rest(self, now: int) -> list[TimedMessage]:
+        """Release every note, held or sustained too, and centre the bends. Mute stays as it is."""
+        channels = self._router.channels
+        messages = self._clear(channels)
+        for player in self._players:
+            player.stop()
+            player.heard = None
+        if "sustain" in self._down:
+            messages += [protocol.sustain(n, False) for n in self._router.pedal_channels]
+        self._down &= {"mute"}
+        self._rest_began = now
+        return _at(now, messages + [m for channel in channels for m in channel.reset()])
+
+    def panic(self, now: int) -> list[TimedMessage]:
+        """As `rest`, then silence whatever else the synth may be playing and lift every pedal."""
+        self._down.clear()
+        return self.rest(now) + _at(now, [m for n in self.channels for m in protocol.panic(n)])
+
+    def _start(self, event: NoteEvent) -> list[bytes]:
+        if event.time - self._rest_began >= self._long_rest and self.pitch is None:
+            self._unannounced = set(self._router.channels)
+        player = self._players[event.string]
+        if "mute" in self._down:
+            player.heard = event
+            return []
+        return player.start(event)
+
+    def _after_the_notes(self, events: list[NoteEvent]) -> list[TimedMessage]:
+        timed: list[TimedMessage] = []
+        for event in events:
+            voice = self._players[event.string].voice
+            messages = []
+            if self._has_controllers:
+                messages += self._controllers[event.string].follow(event, voice)
+            if event.kind == START and voice and voice.channel in self._unannounced:
+                messages += voice.channel.announce_range()
+                self._unannounced.remove(voice.channel)
+                if self._mpe:  # one member's range is that of all
+                    self._unannounced.clear()
             for message in messages:
                 timed.append((event.time, event.played, message))
         return timed
 
-    def rest(self, now: int) -> list[TimedMessage]:
-        """Release any note and centre the bend."""
-        return [(now, now, message) for message in self._end(now) + self._voice.centre()]
+    def _hold(self) -> list[bytes]:
+        self.held = [voice for voice in self.voices if voice]
+        for voice in self.held:
+            voice.held = voice.channel.frozen = True
+        return []
 
-    def _start(self, event: NoteEvent) -> list[bytes]:
-        self._pluck_db = event.level_db
-        messages = self._press(event.semitone, event)
-        if event.time - self._rest_began >= self._long_rest:
-            messages += self._voice.announce_range()  # after the note, which must not wait
+    def _unhold(self, channels: Collection[Channel] | None = None) -> list[bytes]:
+        """End the held notes, on `channels` or on all. One whose string still rings goes on."""
+        messages = []
+        for voice in self.held:
+            if channels is None or voice.channel in channels:
+                voice.held = voice.channel.frozen = False
+                if voice not in self.voices:
+                    messages += voice.channel.release(voice)
+                    if not voice.channel.voices:
+                        messages += voice.channel.restore("pressure")
+        self.held = [voice for voice in self.held if voice.held]
         return messages
 
-    def _follow(self, event: NoteEvent) -> list[bytes]:
-        voice = self._voice
-        if voice.key is None:
-            return []
-        semitones = event.pitch - voice.key
-        past_the_range = abs(semitones) > voice.bend_range + BEND_OVERSHOOT_SEMITONES
-        if past_the_range:
-            return self._press(round(event.pitch), event)
-        self.pitch = event.pitch
-        return voice.bend(semitones)
+    def _clear(self, channels: Collection[Channel]) -> list[bytes]:
+        """End every note on `channels`."""
+        messages = self._unhold(channels)
+        for player in self._players:
+            if player.voice and player.voice.channel in channels:
+                messages += player.stop()
+        return messages
 
-    def _press(self, key: int, event: NoteEvent) -> list[bytes]:
-        self.pitch = event.pitch
-        level_db = min(event.level_db, self._pluck_db)
-        return self._voice.press(key, event.pitch, velocity(level_db, self._soft_db, self._hard_db))
+    def _refresh(self) -> list[bytes]:
+        return [message for player in self._players for message in player.refresh()]
 
-    def _end(self, now: int) -> list[bytes]:
-        self.pitch = None
-        self._rest_began = now
-        return self._voice.release()
+
+def _at(now: int, messages: list[bytes]) -> list[TimedMessage]:
+    return [(now, now, message) for message in messages]

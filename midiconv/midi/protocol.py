@@ -16,15 +16,25 @@ STATUS_MASK = 0xF0
 
 MIN_BEND = -8192
 MAX_BEND = 8191
+CHANNELS = 16
+MAX_KEY = 127
+MAX_VALUE = 127
 MAX_VELOCITY = 127
 RELEASE_VELOCITY = 64
+
+# MPE's lower zone is managed on the first channel, and its members follow.
+MPE_MANAGER = 0
+MPE_TIMBRE = 74
 
 _DATA_ENTRY = 6
 _DATA_ENTRY_FINE = 38
 _SUSTAIN = 64
 _RPN_FINE = 100
 _RPN_COARSE = 101
+_ALL_SOUND_OFF = 120
 _ALL_NOTES_OFF = 123
+_BEND_RANGE_RPN = 0
+_MPE_RPN = 6
 _NO_RPN = 127
 _RPN_CONTROLS = (_DATA_ENTRY, _DATA_ENTRY_FINE, _RPN_FINE, _RPN_COARSE)
 # Controllers from here up are commands, such as All Notes Off.
@@ -49,17 +59,28 @@ def pitch_bend(channel: int, bend: int) -> bytes:
     return bytes((PITCH_BEND | channel, value & 0x7F, value >> 7))
 
 
+def channel_pressure(channel: int, value: int) -> bytes:
+    return bytes((CHANNEL_PRESSURE | channel, value))
+
+
+def sustain(channel: int, down: bool) -> bytes:
+    return control_change(channel, _SUSTAIN, MAX_VALUE if down else 0)
+
+
 def bend_range(channel: int, semitones: int) -> list[bytes]:
-    """Set RPN 0, then deselect it so that a stray data entry cannot change it."""
-    controls = (
-        (_RPN_COARSE, 0),
-        (_RPN_FINE, 0),
-        (_DATA_ENTRY, semitones),
-        (_DATA_ENTRY_FINE, 0),
-        (_RPN_COARSE, _NO_RPN),
-        (_RPN_FINE, _NO_RPN),
-    )
-    return [control_change(channel, control, value) for control, value in controls]
+    return _parameter(channel, _BEND_RANGE_RPN, (_DATA_ENTRY, semitones), (_DATA_ENTRY_FINE, 0))
+
+
+def mpe_configuration(members: int) -> list[bytes]:
+    """No members switch MPE off. The synth resets its bend ranges, so send those afterwards."""
+    return _parameter(MPE_MANAGER, _MPE_RPN, (_DATA_ENTRY, members))
+
+
+def _parameter(channel: int, number: int, *entries: tuple[int, int]) -> list[bytes]:
+    """Set an RPN, then deselect it so that a stray data entry cannot change it."""
+    select = ((_RPN_COARSE, 0), (_RPN_FINE, number))
+    deselect = ((_RPN_COARSE, _NO_RPN), (_RPN_FINE, _NO_RPN))
+    return [control_change(channel, *control) for control in (*select, *entries, *deselect)]
 
 
 def silence(channel: int) -> list[bytes]:
@@ -69,6 +90,12 @@ def silence(channel: int) -> list[bytes]:
         control_change(channel, _ALL_NOTES_OFF, 0),
         pitch_bend(channel, 0),
     ]
+
+
+def panic(channel: int) -> list[bytes]:
+    """As `silence`, and cut the release tails too."""
+    *release, centre = silence(channel)
+    return [*release, control_change(channel, _ALL_SOUND_OFF, 0), centre]
 
 
 def state_slot(message: bytes) -> bytes | None:

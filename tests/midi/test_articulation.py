@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from midiconv.config.schema import MidiConfig
+from midiconv.config.schema import Config, MidiConfig
 from midiconv.midi.articulation import Articulator
 from midiconv.midi.transcript import transcribe
 from midiconv.midi.velocity import velocity
@@ -21,7 +21,7 @@ def note(semitone, pitches, time=0, level_db=-20.0):
 
 
 def articulator(**settings):
-    return Articulator(MidiConfig(**settings), RATE)
+    return Articulator(Config(midi=MidiConfig(**settings)), RATE)
 
 
 def parsed(timed):
