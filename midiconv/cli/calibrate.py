@@ -38,7 +38,12 @@ def calibrate(seconds: int, dry_run: bool, settings: SettingOptions) -> None:
 
     config, sources = settings.load()
     flagged = {key for key, source in sources.items() if source.startswith("--")}
-    channel = config.audio.channel if "audio.channel" in flagged else None
+    if config.audio.strings > 1:
+        raise MidiconvError(
+            "Calibration is for one input, and would replace the list in audio.channel. "
+            "For a divided pickup, set the gate and the velocity range in the file."
+        )
+    channel = config.audio.inputs_needed if "audio.channel" in flagged else None
     target = settings.file or user_file()
     if not dry_run:
         check_writable(target)

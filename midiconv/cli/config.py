@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from midiconv.cli.options import SHORTCUTS, SettingOptions, setting_options
+from midiconv.config.presets import BUILT_IN
 from midiconv.files import shipped_file, write_atomically
 
 _VALUE_COLUMNS = 28
@@ -44,8 +45,8 @@ def check(file: Path | None, settings: SettingOptions) -> None:
 @setting_options(*(flag for flag in SHORTCUTS if flag not in ("instrument", "preset")))
 def show(settings: SettingOptions) -> None:
     """Print the settings in force as TOML, with the source of each change."""
-    from midiconv.config.schema import SETTINGS
-    from midiconv.config.spelling import spelled
+    from midiconv.config.schema import NO_PRESET, SETTINGS
+    from midiconv.config.spelling import spelled, toml
 
     values, sources = settings.load()
     current = ""
@@ -56,3 +57,5 @@ def show(settings: SettingOptions) -> None:
             current = section
         line = f"{name} = {spelled(values, key)}"
         click.echo(f"{line:{_VALUE_COLUMNS}}  # from {sources[key]}" if key in sources else line)
+    if values.preset not in (NO_PRESET, *BUILT_IN):
+        click.echo(f"\n[presets.{toml(values.preset)}]  # its settings are among those above")

@@ -63,7 +63,7 @@ def conflicts(config: Config, sources: Mapping[str, str]) -> Iterator[str]:
     if strings > len(config.tracking.tuning):
         yield f"{describe('audio.channel')} has more strings than {describe('tracking.tuning')}."
     if not config.midi.mpe and config.midi.channel + strings - 1 > MIDI_CHANNELS:
-        yield f"{describe('midi.channel')} leaves no room for a channel for each of {strings} strings."
+        yield f"{describe('midi.channel')} is too high for {strings} strings, a channel each."
     for mapping in config.control.map:
         if problem := _unmovable(mapping.setting, mapping.low, mapping.high):
             yield f"{sources['control.map']}: control.map, CC {mapping.cc}: {problem}"

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, PlainValidator
 
 from midiconv.notes import note_name, parse_note
 from midiconv.scales import KINDS, Scale, parse_scale
-from midiconv.tracking.settings import HIGHEST_SEMITONE, LOWEST_SEMITONE
+from midiconv.tracking.settings import HIGHEST_SEMITONE, LOWEST_SEMITONE, MAX_STRINGS
 
 # The words for a setting that has no value.
 AUTO = "auto"
@@ -17,7 +17,6 @@ ANY = "any"
 OFF = "off"
 
 MAX_INPUTS = 64
-MAX_STRINGS = 12
 MAX_CONTROLLER = 119
 # Data entry and its selectors would change the bend range.
 RESERVED_CONTROLLERS = (6, 38, 96, 97, 98, 99, 100, 101)

@@ -9,7 +9,7 @@ import numpy as np
 from midiconv.analysis.hum import Hum, find_hum
 from midiconv.analysis.levels import Audio, clipped_samples, noise_floor_db, peak_db
 from midiconv.config.schema import Config
-from midiconv.engine import tracker_settings
+from midiconv.config.strings import tracker_settings
 from midiconv.errors import MidiconvError
 from midiconv.tracking.events import START
 

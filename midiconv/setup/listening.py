@@ -12,7 +12,8 @@ from midiconv.audio.devices import choose_input, list_inputs
 from midiconv.audio.jack import JackSource
 from midiconv.audio.portaudio import PortAudioSource
 from midiconv.audio.source import AudioSource
-from midiconv.config.schema import MAX_INPUTS, AudioConfig, Config
+from midiconv.config.schema import AudioConfig, Config
+from midiconv.config.values import MAX_INPUTS
 from midiconv.errors import MidiconvError
 from midiconv.service.control import ask
 from midiconv.setup.jack_client import jack_client

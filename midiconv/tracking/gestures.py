@@ -31,6 +31,8 @@ MIN_REPEAT_MS = 45
 # A pluck stops the old wave and starts another, no louder perhaps, but not much softer.
 STOPPED_MISMATCH = 0.4
 REPEAT_LEVEL = 0.7
+# Nearer to the bleed than this, a neighbour's pluck is enough to upset the period.
+CLEAR_OF_BLEED = 3.0
 # With the old note cancelled, a new one stands this far above what was there before. A string
 # that was ringing already does not.
 ABOVE_OTHERS = 1.3
@@ -53,11 +55,12 @@ def recognise(string: String, now: float) -> int:
     if now < LEAST_LEVEL * change.old_level:
         return NOTHING
 
-    rose = now > PLUCK_RISE * _dip(string)
+    rose = now > PLUCK_RISE * (_dip(string) + string.bleed.level)
     not_beating = change.was_clean or change.edge_jump > PICK_JUMP
     moved = abs(interval(old_period, attack.period))
     if moved < STEP_SEMITONES:
         stopped = change.worst_mismatch > STOPPED_MISMATCH and now > REPEAT_LEVEL * change.old_level
+        stopped = stopped and now > CLEAR_OF_BLEED * string.bleed.level
         had_time = string.note.age_ms - attack.age_ms >= MIN_REPEAT_MS
         return REPEAT if (rose or stopped) and not_beating and had_time else SAME_NOTE
     if not rose and _was_misheard(string):

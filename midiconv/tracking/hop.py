@@ -4,6 +4,7 @@ from midiconv.dsp.compiler import kernel
 from midiconv.dsp.history import highest, lowest, past, push
 from midiconv.tracking.attack import begin_attack, examine_attack
 from midiconv.tracking.background import FLOOR_WINDOW_MS, learn_floor, least_note
+from midiconv.tracking.bleed import close_bleed_hop
 from midiconv.tracking.follower import follow
 from midiconv.tracking.listener import level
 from midiconv.tracking.notes import sustain
@@ -48,7 +49,10 @@ def track_hop(string: String) -> None:
     note.age_ms += 1
     if string.clock_ms % FLOOR_WINDOW_MS == 0:
         learn_floor(string.background, ear, note.sounding)
-        string.threshold = max(string.gate_open, least_note(string.background))
+        string.noise_threshold = max(string.gate_open, least_note(string.background))
+    if string.bleed.count:
+        close_bleed_hop(string.bleed)
+    string.threshold = max(string.noise_threshold, string.bleed.level)
 
     cancel_ringing(string.onsets, ear, scale, string.follower.period)
     audible = past(ear.peaks, 0) > string.threshold

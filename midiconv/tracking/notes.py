@@ -43,6 +43,7 @@ def start_note(
     note.sounding, note.age_ms = True, ago_ms
     note.semitone, note.pitch = semitone, string.follower.pitch
     note.level = note.peak = peak
+    note.brightness = brightness(string.ear, period)
     note.pick_noise = _unpitched_share(string, period, ago_ms)
     if not note.legato:
         learn_level(string.background, peak)
@@ -61,6 +62,7 @@ def sustain(string: String, now: float) -> None:
 
     muted = now < MUTE_SHARE * past(string.levels, min(MUTE_MS, follower.age_ms))
     faded = now < max(string.gate_close, END_ABOVE_FLOOR * string.background.floor)
+    faded = faded or now < string.bleed.level
     if muted or faded or follower.lost_ms > LOST_MS:
         note.sounding = note.legato = False
         note.was_lost = not (muted or faded)

@@ -3,6 +3,7 @@
 from midiconv.dsp.history import History
 from midiconv.tracking.attack import Attack
 from midiconv.tracking.background import Background
+from midiconv.tracking.bleed import Bleed
 from midiconv.tracking.follower import Follower
 from midiconv.tracking.listener import Listener
 from midiconv.tracking.onsets import Onsets
@@ -31,10 +32,12 @@ class String:
     follower: Follower
     periodicity: Periodicity
     background: Background
+    bleed: Bleed
     note: Note
     outbox: Outbox
     levels: History  # one a hop
-    threshold: float  # the least level that can be a note
+    noise_threshold: float
+    threshold: float  # the least level that can be a note, given noise and bleed
     gate_open: float
     gate_close: float
     patience: float  # scales the evidence that a note needs

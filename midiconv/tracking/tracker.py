@@ -11,6 +11,7 @@ from midiconv.dsp.compiler import entry_point, interpreted, warm_up
 from midiconv.dsp.history import recent
 from midiconv.dsp.records import Samples, allocate, layout
 from midiconv.tracking.background import FIRST_PLAYING_LEVEL, LOUDEST_NOISE
+from midiconv.tracking.bleed import hear_others, set_up_bleed
 from midiconv.tracking.events import END, NoteEvent
 from midiconv.tracking.hop import track_hop
 from midiconv.tracking.inputs import HOLD_SECONDS, Chooser, choose_input
@@ -56,6 +57,8 @@ def _track(
         done, complete = 0, True
         while complete:
             taken, complete = listen(string.ear, string.scale, mono[done:count])
+            if string.bleed.count:
+                hear_others(string.bleed, frames, done, done + taken)
             done += taken
             if complete:
                 outbox.now, outbox.count = source.samples + done, 0
@@ -147,12 +150,14 @@ def _set_up(
     source.chooser.fade = math.exp(-1 / (HOLD_SECONDS * sample_rate))
     set_up_scale(string.scale, wanted, settings.concert_pitch_hz)
     set_up_listener(string.ear, string.scale, sample_rate)
+    set_up_bleed(string.bleed, [each.channel or 0 for each in settings.strings], index)
+    string.attack.views.one_string = len(settings.strings) > 1
     string.gate_open = 10 ** (settings.gate_open_db / 20)
     string.gate_close = 10 ** (settings.gate_close_db / 20)
-    heaviness = string.scale.longest / string.scale.hop / GUITAR_PERIOD_MS
+    heaviness = max(string.scale.longest / string.scale.hop / GUITAR_PERIOD_MS, 1)
     string.patience = PATIENCE[settings.response] * heaviness**HEAVINESS_POWER
-    string.least_age_ms = LEAST_AGE_MS[settings.response] * math.sqrt(max(math.floor(heaviness), 1))
-    string.threshold = max(string.gate_open, LOUDEST_NOISE)
+    string.least_age_ms = LEAST_AGE_MS[settings.response] * math.sqrt(math.floor(heaviness))
+    string.noise_threshold = max(string.gate_open, LOUDEST_NOISE)
     string.background.playing_level = FIRST_PLAYING_LEVEL
     string.outbox.string = index
     string.outbox.samples_per_ms = sample_rate / HOPS_PER_SECOND

@@ -37,6 +37,7 @@ SPARE_LAGS = 5
 
 
 class Views:
+    one_string: bool  # so two notes never ring together
     old_period: float  # what rang before the onset, or 0
     in_residue: bool  # the last candidate showed only once the old note was cancelled
     bright: Search
@@ -69,7 +70,7 @@ def best_candidate(views: Views, scale: Scale, elapsed: int) -> Candidate:
     if best.mismatch > CLEAN_MISMATCH:
         best = _with_second_opinion(best, find_period(views.smooth, scale, elapsed))
     views.in_residue = False
-    if views.old_period == 0 or not _has_residue(views, elapsed // 2):
+    if views.old_period == 0 or views.one_string or not _has_residue(views, elapsed // 2):
         return best
     new = find_period(views.residue, scale, elapsed)
     is_blend = is_multiple(best.period, views.old_period)

@@ -81,8 +81,9 @@ def one_lap():
 
 
 def resident_mb(pid):
-    pages = int(Path(f"/proc/{pid}/statm").read_text().split()[1])
-    return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
+    """Less shared memory, since every JACK client maps the server's."""
+    rows = dict(line.split(":", 1) for line in Path(f"/proc/{pid}/status").read_text().splitlines())
+    return sum(int(rows[kind].split()[0]) for kind in ("RssAnon", "RssFile")) * 1024 / 1e6
 
 
 def soak_engine(hours):

@@ -24,7 +24,8 @@ def load(tmp_path):
 def test_the_shipped_file_shows_every_setting_at_its_default(load):
     text = shipped_file("config/midiconv.toml").read_text()
     uncommented = re.sub(r"^#(?=\w)", "", text, flags=re.MULTILINE)
-    assert load(text) == load(uncommented) == load_config() == Config()
+    assert load(text) == load(uncommented) == load_config()
+    assert load_config().model_copy(update={"presets": {}}) == Config()
     assert list(make_layer("", tomli.loads(uncommented)).settings) == list(SETTINGS)
 
 
@@ -61,14 +62,14 @@ def test_every_profile_spans_at_least_three_octaves(name):
         ("bend_range = 2", "Did you mean midi.bend_range?"),
         ('[midi]\ninstrument = "bass"', "instrument goes above the first [section]"),
         ("[traking]\nresponse = 'fast'", "Did you mean tracking.response?"),
-        ("[nonsense]", "The top level takes instrument, [audio], [tracking], [midi], "),
+        ("[nonsense]", "The top level takes instrument, preset, [audio], [tracking], [midi], "),
         ("midi = 3", "midi is a section"),
         ("midi.channel = 0", "midi.channel cannot be 0. It must be a whole number from 1 to 16."),
         ("midi.channel = true", "midi.channel cannot be true"),
         ("midi.channel = 1.5", "midi.channel cannot be 1.5"),
         ("midi.channel = {a = 1}", "midi.channel cannot be"),
         ("midi.channel = 1\nmidi.Channel = 2", "midi.channel is given twice"),
-        ("audio.channel = 'left'", 'It must be "auto" or a whole number from 1 to 64.'),
+        ("audio.channel = 'left'", 'It must be "auto" or a whole number from 1 to 64, or a list'),
         ("tracking.concert_pitch_hz = nan", "It must be a number from 380 to 500."),
         ("tracking.lowest_note = 'H2'", "It must be a note from A0 to C8"),
         ("tracking.response = 'carefull'", 'fast, balanced, careful. Did you mean "careful"?'),

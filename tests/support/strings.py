@@ -79,3 +79,10 @@ def hum(mains_hz, length_s, level_db):
 
 def noise(length_s, level_db, seed=0):
     return at_level(np.random.default_rng(seed).standard_normal(round(length_s * RATE)), level_db)
+
+
+def with_bleed(strings, level_db=-20):
+    """Audio shaped (frames, strings), with each string leaking into its neighbours."""
+    count = strings.shape[1]
+    leak = 10 ** (level_db / 20) * (np.eye(count, k=1) + np.eye(count, k=-1))
+    return (strings @ (np.eye(count) + leak)).astype(np.float32)
