@@ -16,6 +16,7 @@ from midiconv.cli.demo import demo
 from midiconv.cli.devices import devices
 from midiconv.cli.doctor import doctor
 from midiconv.cli.panic import panic
+from midiconv.cli.preset import preset
 from midiconv.cli.run import run
 from midiconv.cli.service import service
 from midiconv.cli.status import status
@@ -27,6 +28,7 @@ from midiconv.errors import MidiconvError
         run,
         status,
         panic,
+        preset,
         doctor,
         calibrate,
         service,

@@ -75,12 +75,16 @@ def _summary(config: "Config", source: "AudioSource", port: str) -> str:
     tracking, midi = config.tracking, config.midi
     fixed = config.audio.channel or source.channels == 1
     channel = f"input {source.channels}" if fixed else "input 1 or 2"
+    if isinstance(config.audio.channel, tuple):
+        channel = f"inputs {', '.join(map(str, config.audio.channel))}"
+    sent_on = "MPE" if midi.mpe else f"channel {midi.channel}"
+    preset = f"Preset    {config.preset}\n" if config.preset != "default" else ""
     notes = f"{note_name(tracking.lowest_note)} to {note_name(tracking.highest_note)}"
     takes = f"Takes     {config.record.directory}\n" if config.record.directory else ""
     return (
         f"Audio     {source.name}, {channel}, {source.sample_rate} Hz\n"
         f"Buffer    {source.buffering()}\n"
         f"Tracking  {config.instrument}, {notes}, A = {tracking.concert_pitch_hz:g} Hz\n"
-        f"MIDI      {port}, channel {midi.channel}, bend range {midi.bend_range}\n"
-        f"{takes}Ready.{' Ctrl-C stops.' if sys.stdout.isatty() else ''}"
+        f"MIDI      {port}, {sent_on}, bend range {midi.bend_range}\n"
+        f"{preset}{takes}Ready.{' Ctrl-C stops.' if sys.stdout.isatty() else ''}"
     )

@@ -22,6 +22,9 @@ _SYSTEMS = {
 # JACK acts once a period, so a connection needs this long to carry messages, and the last
 # messages this long to leave.
 SETTLE_S = 0.1
+# Added to `midi.port`, these name the clients of the MIDI input.
+INPUT_CLIENT = "-in"
+BOARD_CLIENT = "-pedals"
 
 
 class MidiOutput:
@@ -49,7 +52,7 @@ class MidiOutput:
         """The ports that can be played."""
         try:
             names = self._client.get_ports()
-        except _rtmidi().RtMidiError:  # one went away while they were being listed
+        except rtmidi_module().RtMidiError:  # one went away while they were being listed
             names = self._client.get_ports()
         return [name or "" for name in names]
 
@@ -60,7 +63,7 @@ class MidiOutput:
         """
         if self.system != "JACK":
             return False
-        rtmidi = _rtmidi()
+        rtmidi = rtmidi_module()
         with quiet_libraries(), contextlib.suppress(rtmidi.RtMidiError):
             probe = rtmidi.MidiIn(rtmidi.API_UNIX_JACK, "probe")
             try:
@@ -98,7 +101,7 @@ class MidiOutput:
                 f"{self.system} has no virtual ports: make one with loopMIDI, or choose a synth, "
                 f"and name it with --connect (ports: {quoted(self.destinations())})."
             ) from error
-        except _rtmidi().RtMidiError as error:
+        except rtmidi_module().RtMidiError as error:
             raise Unavailable(
                 f"Cannot open the MIDI port ({error}): close any program that holds it."
             ) from error
@@ -110,13 +113,13 @@ class MidiOutput:
         for message in messages:
             self.send(message)
 
-    def silence(self, channel: int | None = None) -> None:
+    def silence(self, channels: Iterable[int] | None = None) -> None:
         """Leave the synth silent and unbent. Send nothing after this."""
         if self._is_open:
             self._is_open = False
-            channel = self._config.channel - 1 if channel is None else channel
-            with quiet_libraries(), contextlib.suppress(_rtmidi().RtMidiError):
-                self.send_all(protocol.silence(channel))
+            with quiet_libraries(), contextlib.suppress(rtmidi_module().RtMidiError):
+                for channel in channels or [self._config.channel - 1]:
+                    self.send_all(protocol.silence(channel))
                 time.sleep(SETTLE_S)
 
     def close(self) -> None:
@@ -126,11 +129,12 @@ class MidiOutput:
         So no audio callback may be running: the cycle would be waiting for that lock.
         """
         self.silence()
-        with quiet_libraries(), contextlib.suppress(_rtmidi().RtMidiError):
+        with quiet_libraries(), contextlib.suppress(rtmidi_module().RtMidiError):
             self._client.delete()
 
     def _find(self, wanted: str) -> tuple[int, str]:
-        names = self.destinations()
+        inputs = (self._config.port + INPUT_CLIENT, self._config.port + BOARD_CLIENT)
+        names = ["" if name.partition(":")[0] in inputs else name for name in self.destinations()]
         index = choose_port(wanted, names, self.system)
         return index, names[index]
 
@@ -139,7 +143,8 @@ def choose_port(wanted: str, names: Sequence[str], system: str) -> int:
     """The position of the one name that contains `wanted`."""
     found = matching(wanted, names)
     if not found:
-        raise Unavailable(f'No {system} MIDI port matches "{wanted}". Ports: {quoted(names)}.')
+        ports = quoted([name for name in names if name])
+        raise Unavailable(f'No {system} MIDI port matches "{wanted}". Ports: {ports}.')
     if len(found) > 1:
         raise MidiconvError(
             f'"{wanted}" matches several MIDI ports: {quoted(names[i] for i in found)}. '
@@ -148,14 +153,25 @@ def choose_port(wanted: str, names: Sequence[str], system: str) -> int:
     return found[0]
 
 
+def is_own_port(name: str, owner: str) -> bool:
+    """Whether a port belongs to the client that `midi.port` names."""
+    return name.partition(":")[0] == owner
+
+
+def api_of(system: str) -> int:
+    """RtMidi's number for a `MidiOutput.system`."""
+    constant = next(constant for constant, name, _ in _SYSTEMS.values() if name == system)
+    return int(getattr(rtmidi_module(), constant))
+
+
 def systems() -> list[str]:
     """The values of `midi.api` that this installation supports, the preferred one first."""
-    rtmidi = _rtmidi()
+    rtmidi = rtmidi_module()
     built = rtmidi.get_compiled_api()
     return [api for api, (constant, _, _) in _SYSTEMS.items() if getattr(rtmidi, constant) in built]
 
 
-def _rtmidi() -> Any:
+def rtmidi_module() -> Any:
     try:
         import rtmidi
     except ImportError as error:
@@ -167,7 +183,7 @@ def _rtmidi() -> Any:
 
 
 def _connect_to_system(wanted: str, client_name: str) -> tuple[str, Any]:
-    rtmidi = _rtmidi()
+    rtmidi = rtmidi_module()
     # Each is tried by name: left to choose, RtMidi may settle on one that does not work.
     candidates = [api for api in systems() if wanted in ("auto", api)]
     if not candidates:

@@ -1,6 +1,6 @@
 """What the daemon needs from the system: a MIDI port that lasts, and inputs that come and go."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Protocol
 
 from midiconv.audio.source import AudioSource
@@ -18,10 +18,27 @@ class JackDied(MidiconvError):
         )
 
 
+class ControlInput(Protocol):
+    """The MIDI input for pedals and program changes."""
+
+    def receive(self) -> bytes | None:
+        """The next message, if there is one. Safe on the audio thread."""
+
+    def senders(self) -> set[str]:
+        """The ports that a message may have come from."""
+
+    def tend(self, close_audio: Callable[[], None], /) -> None:
+        """Open the port and connect the pedal board, if need be. As `Backend.tend_port`."""
+
+
 class Backend(Protocol):
     port: str  # in words; "" while there is none
     retry_s: float  # how often to look for a missing input
     send_at: Callable[[bytes, int], None] | None  # see Relay
+
+    @property
+    def control(self) -> ControlInput | None:
+        """None if `control.enabled` is off."""
 
     @property
     def can_hang(self) -> bool:
@@ -39,7 +56,7 @@ class Backend(Protocol):
     def find_source(self, config: AudioConfig) -> AudioSource:
         """Raises Unavailable if there is none yet. The last one must be closed first."""
 
-    def silence(self, channel: int) -> None:
+    def silence(self, channels: Iterable[int]) -> None:
         """Leave the synth silent and unbent, and wait until that has been sent."""
 
     def close(self) -> None:
@@ -47,15 +64,18 @@ class Backend(Protocol):
 
 
 def open_backend(config: Config) -> Backend:
+    control = config.control if config.control.enabled else None
     if config.audio.backend == "jack":
         from midiconv.service.jack_backend import JackBackend
 
-        return JackBackend(config.midi)
+        return JackBackend(config.midi, control)
     from midiconv.service.portaudio_backend import PortAudioBackend
 
-    return PortAudioBackend(config.midi)
+    return PortAudioBackend(config.midi, control)
 
 
-def port_settings(config: Config) -> tuple[str, ...]:
+def port_settings(config: Config) -> tuple[object, ...]:
     """The settings that a backend is opened with."""
-    return config.audio.backend, config.midi.api, config.midi.port, config.midi.connect
+    midi, control = config.midi, config.control
+    listening = control.enabled and (control.port, control.connect)
+    return config.audio.backend, midi.api, midi.port, midi.connect, listening

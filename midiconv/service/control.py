@@ -31,6 +31,10 @@ ANSWER_TIMEOUT_S = 10.0
 _USER_AND_GROUP = 0o660
 
 
+class NotRunning(MidiconvError):
+    """No daemon listens on the socket."""
+
+
 @dataclass
 class _Client:
     connection: socket.socket
@@ -126,7 +130,7 @@ def ask(setting: str, command: str, **arguments: object) -> Message:
         if "error" in answer:
             raise MidiconvError(answer["error"])
         return answer
-    raise MidiconvError("midiconv is not running: start `midiconv run`, or the service.")
+    raise NotRunning("midiconv is not running: start `midiconv run`, or the service.")
 
 
 def _exchange(path: Path, request: Message) -> Message:

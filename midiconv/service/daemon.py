@@ -4,20 +4,23 @@ import contextlib
 import time
 from collections.abc import Callable
 
+from midiconv.config.presets import choose_preset
 from midiconv.config.schema import Config
 from midiconv.engine import Engine
 from midiconv.errors import MidiconvError
 from midiconv.midi import protocol
-from midiconv.service.backend import Backend, open_backend, port_settings
+from midiconv.service.backend import Backend, JackDied, open_backend, port_settings
+from midiconv.service.control_watch import ControlWatch
+from midiconv.service.foot import FootControl
 from midiconv.service.input_watch import InputWatch
 from midiconv.service.load import LoadMeter
 from midiconv.service.log import Log
 from midiconv.service.port_watch import PortWatch
+from midiconv.service.presets import programs
 from midiconv.service.recording import TakeRecorder
 from midiconv.service.relay import Relay
 from midiconv.service.status import Status
 
-_ALL_SOUND_OFF = 120
 _ALL_NOTES_OFF = 123
 _USUAL_SAMPLE_RATE = 48_000
 
@@ -37,6 +40,10 @@ class Daemon:
         self.input = InputWatch(self.relay, log)
         self.backend: Backend | None = None
         self._port = PortWatch(self.relay, log, self.input.close)
+        self._board = ControlWatch(self.relay, log, self.input.close)
+        self._foot = FootControl(self.relay, config.control)
+        self.relay.before_block = self._foot.poll
+        self._chosen_preset: str | None = None  # while running, as opposed to by the settings
         self._load = LoadMeter(self.relay)
         self._log = log
         self._backends = backends
@@ -45,8 +52,8 @@ class Daemon:
         self._began = time.monotonic()
 
     @property
-    def _channel(self) -> int:
-        return self.config.midi.channel - 1
+    def _channels(self) -> list[int]:
+        return self.relay.engine.articulator.channels
 
     def start(self) -> None:
         """Begin to play, or to wait for what is missing."""
@@ -57,12 +64,32 @@ class Daemon:
         if error := self.relay.error:
             raise MidiconvError(f"Playing failed ({type(error).__name__}: {error}).") from error
         assert self.backend
-        self._port.tick(self.backend, self._channel)
+        self._port.tick(self.backend)
+        self._board.tick(self.backend.control)
         self.input.tick(self.backend, self.config)
+        self._follow_foot()
         self._load.read()
         if self._swept_dropouts != self.input.dropouts:
             self._sweep()
         self._log.flush()
+
+    def reload(self, config: Config) -> None:
+        """Take new settings. A preset that was chosen while running stays, if it still exists."""
+        chosen = self._chosen_preset
+        if chosen is not None and chosen in config.presets:
+            config = choose_preset(config, chosen)
+        elif chosen is not None:
+            self._log.warn(f'The preset "{chosen}" is gone. Changing to "{config.preset}".')
+            chosen = None
+        self.reconfigure(config)
+        self._chosen_preset = chosen
+        if not (self._recorder and self._recorder.path):
+            self._restart_recorder()  # which revives one that a full disk has stopped
+
+    def choose_preset(self, name: str) -> None:
+        self.reconfigure(choose_preset(self.config, name))
+        self._chosen_preset = self.config.preset
+        self._log.say(f"Preset: {self.config.preset}.")
 
     def reconfigure(self, config: Config) -> None:
         """Change only what differs. If that raises MidiconvError, the old settings are back."""
@@ -75,16 +102,11 @@ class Daemon:
             if not self.backend:
                 self._open()
             raise
-        same_takes = (old.record, old.midi) == (config.record, config.midi)
-        if not (same_takes and self._recorder and self._recorder.path):
-            self._restart_recorder()  # which also revives one that a full disk has stopped
+        if config.record != old.record:
+            self._restart_recorder()
 
     def panic(self) -> None:
-        channel = self._channel
-        messages = protocol.silence(channel)
-        messages.insert(-1, protocol.control_change(channel, _ALL_SOUND_OFF, 0))
-        self.relay.submit(self.relay.release)
-        self.relay.submit(lambda: self.relay.emit(messages))
+        self.relay.submit(self.relay.panic)
 
     def status(self) -> Status:
         engine, source = self.relay.engine, self.input.source
@@ -107,6 +129,7 @@ class Daemon:
             reconnects=self.input.reconnects + self._port.reconnects,
             recording=str(take) if take else None,
             uptime_s=time.monotonic() - self._began,
+            preset=self.config.preset,
         )
 
     def hush(self) -> None:
@@ -115,7 +138,7 @@ class Daemon:
             self.relay.stop()
         finally:
             if self.backend:
-                self.backend.silence(self._channel)
+                self.backend.silence(self._channels)
             if self._recorder:
                 self._recorder.close()
             self._log.flush()
@@ -127,16 +150,40 @@ class Daemon:
         finally:
             self._close_devices()
 
+    def _follow_foot(self) -> None:
+        if not self.input.source:
+            self.relay.submit(self._foot.poll)  # no block will
+        try:
+            if (program := self._foot.take_program()) is not None:
+                self._choose_program(program)
+            if (moved := self._foot.take_moves(self.config)) != self.config:
+                self.reconfigure(moved)
+        except MidiconvError as error:
+            if isinstance(error, JackDied) or not self.backend:
+                raise
+            self._log.warn_once("foot", f"{error}\nThe settings stay as they were.")
+
+    def _choose_program(self, program: int) -> None:
+        names = programs(self.config)
+        if program < len(names):
+            self.choose_preset(names[program])
+        else:
+            self._log.warn_once("foot", f"Program {program} has no preset: see `midiconv preset`.")
+
     def _open(self) -> None:
         if not self.backend:
             self.backend = self._backends(self.config)
             self.relay.send, self.relay.send_at = self.backend.send, self.backend.send_at
-            self._port.open(self.backend, self._channel)
+            self._port.open(self.backend)
+            self._board.tend(self.backend.control)
+            if self.backend.control:
+                self._foot.receive = self.backend.control.receive
         if not self.input.source:
             self.input.open(self.backend, self.config)
 
     def _close_devices(self) -> None:
         self.input.close()
+        self._foot.receive = lambda: None
         backend, self.backend = self.backend, None
         self.relay.send, self.relay.send_at = lambda _message: None, None
         if backend:
@@ -146,13 +193,19 @@ class Daemon:
         old = self.config
         if self.backend and port_settings(config) != port_settings(old):
             self.relay.stop()
-            self.backend.silence(self._channel)
+            self.relay.lift_pedals()
+            self.backend.silence(self._channels)
             self._close_devices()
         elif config.audio != old.audio:
             self.input.close()
-        if (config.tracking, config.midi) != (old.tracking, old.midi):
+        if (config.audio, config.tracking) != (old.audio, old.tracking):
             self._swap_engine(config)
-        self.config = config
+        elif config != old:
+            self.relay.submit(lambda: self.relay.reconfigure(config))
+        if _pedal_numbers(config) != _pedal_numbers(old):  # or their release would go unheard
+            self.relay.submit(self.relay.lift_pedals)
+        self.relay.submit(self._renew_take_greeting)
+        self.config, self._foot.config = config, config.control
         self._open()
 
     def _swap_engine(self, config: Config) -> None:
@@ -161,9 +214,21 @@ class Daemon:
             engine = Engine(config, source.sample_rate, source.channels)
         else:
             engine = _idle_engine(config)
-        relay.submit(lambda: relay.swap(engine))
         greeting = engine.articulator.greeting()
-        relay.submit(lambda: relay.emit(greeting))
+        old = self.config
+        parting = config.model_copy(update={"audio": old.audio, "tracking": old.tracking})
+
+        def swap() -> None:
+            relay.release()
+            relay.reconfigure(parting)  # only the old engine knows what to undo, such as MPE
+            relay.swap(engine)
+            relay.emit(greeting)
+
+        relay.submit(swap)
+
+    def _renew_take_greeting(self) -> None:
+        if recorder := self._recorder:
+            recorder.greet_with(self.relay.engine.articulator.greeting())
 
     def _restart_recorder(self) -> None:
         self.relay.settle()  # so that the last note ends in the old take
@@ -178,16 +243,21 @@ class Daemon:
     def _sweep(self) -> None:
         """A late JACK cycle can lose a note-off, so the rest after a dropout gets All Notes Off."""
         relay = self.relay
-        message = protocol.control_change(self._channel, _ALL_NOTES_OFF, 0)
+        messages = [protocol.control_change(each, _ALL_NOTES_OFF, 0) for each in self._channels]
         dropouts = self.input.dropouts
 
         def sweep() -> None:
-            if relay.engine.articulator.pitch is None and self._swept_dropouts != dropouts:
+            if relay.engine.articulator.at_rest and self._swept_dropouts != dropouts:
                 self._swept_dropouts = dropouts
-                relay.emit([message])
+                relay.emit(messages)
 
-        if relay.engine.articulator.pitch is None and not self.input.stalled:
+        if relay.engine.articulator.at_rest and not self.input.stalled:
             relay.submit(sweep)
+
+
+def _pedal_numbers(config: Config) -> tuple[int | None, ...]:
+    control = config.control
+    return control.channel, control.sustain, control.hold, control.mute
 
 
 def _idle_engine(config: Config) -> Engine:

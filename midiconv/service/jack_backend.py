@@ -3,16 +3,17 @@
 import contextlib
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from midiconv.audio.jack import JackSource, jack_module
 from midiconv.audio.source import AudioSource
-from midiconv.config.schema import AudioConfig, MidiConfig
+from midiconv.config.schema import AudioConfig, ControlConfig, MidiConfig
 from midiconv.errors import Unavailable
 from midiconv.midi import protocol
 from midiconv.midi.ports import SETTLE_S, choose_port
 from midiconv.quiet import quiet_libraries
+from midiconv.service.jack_control import JackControl
 
 NO_SERVER = "No JACK server is running: start one, or under PipeWire use `pw-jack midiconv run`."
 # Far more than one cycle makes. It only bounds the queue while the server stands still.
@@ -26,10 +27,11 @@ class JackBackend:
     retry_s = 0.25
     can_hang = False
 
-    def __init__(self, config: MidiConfig) -> None:
+    def __init__(self, config: MidiConfig, control: ControlConfig | None = None) -> None:
         self.port = ""
         self.send_at: Callable[[bytes, int], None] | None = self._queue
         self._jack = jack_module()
+        self.control = JackControl(control) if control else None
         self._config = config
         self._outbox: deque[tuple[bytes, int]] = deque(maxlen=MAX_QUEUED)
         self._client: Any = None
@@ -59,11 +61,12 @@ class JackBackend:
         self._source = JackSource(self._client, config)
         return self._source
 
-    def silence(self, channel: int) -> None:
+    def silence(self, channels: Iterable[int]) -> None:
         if self._client is None:
             return
-        for message in protocol.silence(channel):
-            self.send(message)
+        for channel in channels:
+            for message in protocol.silence(channel):
+                self.send(message)
         deadline = time.monotonic() + FLUSH_TIMEOUT_S
         while self._outbox and not self._server_died and time.monotonic() < deadline:
             time.sleep(SETTLE_S / 10)
@@ -72,6 +75,7 @@ class JackBackend:
     def close(self) -> None:
         client, self._client = self._client, None
         self.port = self._destination = ""
+        self._attach_control(None)
         if client is not None:
             with quiet_libraries():
                 if not self._server_died:
@@ -93,6 +97,11 @@ class JackBackend:
         except self._jack.JackError as error:
             self.close()
             raise Unavailable(NO_SERVER) from error
+        self._attach_control(client)
+
+    def _attach_control(self, client: Any) -> None:
+        if self.control:
+            self.control.attach(client)
 
     def _tend_connection(self) -> bool:
         if self.port:
@@ -100,7 +109,8 @@ class JackBackend:
                 return False
             self.port = ""
             raise Unavailable(f'The MIDI port "{self._destination}" has gone.')
-        names = [port.name for port in self._client.get_ports(is_midi=True, is_input=True)]
+        ports = self._client.get_ports(is_midi=True, is_input=True)
+        names = [port.name for port in ports if not self._client.owns(port)]
         name = names[choose_port(self._config.connect, names, "JACK")]
         if name not in (port.name for port in self._midi.connections):
             try:
@@ -116,6 +126,8 @@ class JackBackend:
 
     def _process(self, frames: int) -> None:
         self._midi.clear_buffer()
+        if self.control:
+            self.control.collect()
         if source := self._source:
             source.deliver(frames)
         outbox, offset = self._outbox, 0
@@ -133,5 +145,6 @@ class JackBackend:
 
     def _on_shutdown(self, _status: object, _reason: str) -> None:
         self._server_died = True
+        self._attach_control(None)
         if source := self._source:
             source.server_died = True

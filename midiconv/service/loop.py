@@ -10,6 +10,7 @@ from midiconv.service.daemon import Daemon
 from midiconv.service.input_watch import TICK_S
 from midiconv.service.log import Log
 from midiconv.service.notify import Notifier
+from midiconv.service.presets import listing
 from midiconv.service.process import HangGuard
 from midiconv.service.signals import Signals
 from midiconv.service.status import Status
@@ -54,7 +55,7 @@ class MainLoop:
         self._notifier.reloading()
         socket = self._daemon.config.service.socket
         try:
-            self._daemon.reconfigure(self._load())
+            self._daemon.reload(self._load())
         except MidiconvError as error:
             if not self._daemon.backend:
                 raise  # not even the old port can be had
@@ -67,7 +68,7 @@ class MainLoop:
 
     def _listen(self) -> None:
         self._stop_listening()
-        commands = {"status": self._status, "panic": self._panic}
+        commands = {"status": self._status, "panic": self._panic, "preset": self._preset}
         try:
             self._control = ControlServer(self._daemon.config.service.socket, commands)
         except MidiconvError as error:
@@ -84,3 +85,8 @@ class MainLoop:
     def _panic(self, _request: Message) -> Message:
         self._daemon.panic()
         return {}
+
+    def _preset(self, request: Message) -> Message:
+        if "name" in request:
+            self._daemon.choose_preset(str(request["name"]))
+        return listing(self._daemon.config)

@@ -22,19 +22,19 @@ class PortWatch:
         self._was_open = False
         self._next_check = 0.0
 
-    def open(self, backend: Backend, channel: int) -> None:
+    def open(self, backend: Backend) -> None:
         """Open a new backend's port, or begin to wait. Raises what waiting would not mend."""
         self._was_open = False
-        self._tend(backend, channel)
+        self._tend(backend)
 
-    def tick(self, backend: Backend, channel: int) -> None:
+    def tick(self, backend: Backend) -> None:
         if time.monotonic() >= self._next_check:
             try:
-                self._tend(backend, channel)
+                self._tend(backend)
             except MidiconvError as error:
                 self._log.warn_once("port", str(error))
 
-    def _tend(self, backend: Backend, channel: int) -> None:
+    def _tend(self, backend: Backend) -> None:
         self._next_check = time.monotonic() + CHECK_EVERY_S
         try:
             if not backend.tend_port(self._close_audio):
@@ -43,13 +43,18 @@ class PortWatch:
             self._log.warn_once("port", f"{error} {WAITING}")
             return
         # A synth whose cable was pulled in the middle of a note is still sounding it.
-        first = protocol.silence(channel) if self._was_open else []
-        self._relay.submit(lambda: self._greet(first))
+        silence_first = self._was_open
+        self._relay.submit(lambda: self._greet(silence_first))
         self.reconnects += self._was_open
         self._was_open = True
         if self._log.resolve("port"):
             self._log.say(f"MIDI: {backend.port}.")
 
-    def _greet(self, first: list[bytes]) -> None:
-        self._relay.release()
-        self._relay.emit(first + self._relay.engine.articulator.greeting())
+    def _greet(self, silence_first: bool) -> None:
+        relay = self._relay
+        relay.release()
+        if silence_first:
+            for channel in relay.engine.articulator.channels:
+                relay.emit(protocol.silence(channel))
+        relay.emit(relay.engine.articulator.greeting())
+        relay.restore_pedals()

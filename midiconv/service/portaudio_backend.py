@@ -1,13 +1,14 @@
 """Audio in through PortAudio, MIDI out through RtMidi."""
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from midiconv.audio.devices import let_go, list_inputs, rescan
 from midiconv.audio.portaudio import PortAudioSource
 from midiconv.audio.source import AudioSource
-from midiconv.config.schema import AudioConfig, MidiConfig
+from midiconv.config.schema import AudioConfig, ControlConfig, MidiConfig
 from midiconv.errors import MidiconvError, Unavailable
+from midiconv.midi.input import MidiInput
 from midiconv.midi.ports import MidiOutput
 from midiconv.service.backend import JackDied
 
@@ -17,7 +18,7 @@ class PortAudioBackend:
 
     retry_s = 2.0  # a scan opens every sound card
 
-    def __init__(self, config: MidiConfig) -> None:
+    def __init__(self, config: MidiConfig, control: ControlConfig | None = None) -> None:
         self.port = ""
         self.send_at: Callable[[bytes, int], None] | None = None
         self._scan_is_fresh = False
@@ -25,6 +26,7 @@ class PortAudioBackend:
             rescan()  # now, so that a missing PortAudio is the first thing to be reported
             self._scan_is_fresh = True
         self._output = MidiOutput(config, must_exist=False)
+        self.control = MidiInput(control, self._output.system, config.port) if control else None
         self._connects = bool(config.connect)
         self._sees_jack = False
 
@@ -63,10 +65,12 @@ class PortAudioBackend:
             let_go()  # or it would abort at the next scan, should its JACK server die meanwhile
             raise
 
-    def silence(self, channel: int) -> None:
-        self._output.silence(channel)
+    def silence(self, channels: Iterable[int]) -> None:
+        self._output.silence(channels)
 
     def close(self) -> None:
         self.port = ""
         self._output.close()
+        if self.control:
+            self.control.close()
         let_go()

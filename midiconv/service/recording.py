@@ -7,7 +7,7 @@ import time
 from collections import deque
 from collections.abc import Callable
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 from midiconv.config.schema import RecordConfig
 from midiconv.errors import reason
@@ -19,6 +19,12 @@ SAVE_EVERY_S = 0.25
 # Minutes of playing, should the disk stall.
 MAX_QUEUED_BATCHES = 50_000
 CLOSE_TIMEOUT_S = 2.0
+
+Batch = list[tuple[float, bytes]]
+
+
+class _Greeting(NamedTuple):
+    messages: list[bytes]
 
 
 class Take:
@@ -68,7 +74,7 @@ class TakeRecorder:
         self._silence_s = config.new_take_after_s
         self._greeting = greeting
         self._warn = warn
-        self._queue: deque[list[tuple[float, bytes]]] = deque(maxlen=MAX_QUEUED_BATCHES)
+        self._queue: deque[Batch | _Greeting] = deque(maxlen=MAX_QUEUED_BATCHES)
         self._take: Take | None = None
         self._state: dict[bytes, bytes] = {}  # the last of each bend and controller
         self._last_note_s = 0.0
@@ -82,9 +88,13 @@ class TakeRecorder:
         take = self._take
         return take.path if take else None
 
-    def put(self, batch: list[tuple[float, bytes]]) -> None:
+    def put(self, batch: Batch) -> None:
         """Queue messages, dated in seconds. Safe on the audio thread."""
         self._queue.append(batch)
+
+    def greet_with(self, greeting: list[bytes]) -> None:
+        """Change what the takes that begin from here on start with. Safe on the audio thread."""
+        self._queue.append(_Greeting(greeting))
 
     def close(self) -> None:
         self._closing.set()
@@ -110,8 +120,12 @@ class TakeRecorder:
         if heard:
             self._last_heard = time.monotonic()
         while self._queue:
-            for seconds, message in self._queue.popleft():
-                self._write(seconds, message)
+            item = self._queue.popleft()
+            if isinstance(item, _Greeting):
+                self._greeting = item.messages
+            else:
+                for seconds, message in item:
+                    self._write(seconds, message)
         quiet_s = time.monotonic() - self._last_heard
         if self._take and (heard or self._take.held):
             self._take.save(quiet_s)

@@ -8,8 +8,11 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from midiconv.config.schema import Config
 from midiconv.engine import Engine
+from midiconv.midi.articulation import Pedal
 from midiconv.midi.protocol import TimedMessage
+from midiconv.service.echo import EchoFilter
 from midiconv.service.timeline import Timeline
 
 # A block takes microseconds, so one that is not done by then never will be.
@@ -17,6 +20,7 @@ HANDOVER_TIMEOUT_S = 0.5
 _HANDOVER_POLL_S = 0.001
 
 Action = Callable[[], object]
+PEDALS: tuple[Pedal, ...] = ("sustain", "hold", "mute")
 
 
 class Relay:
@@ -25,7 +29,8 @@ class Relay:
     It never locks, logs or raises: a failure is left in `error` for the main loop.
 
     The engine and the port belong to the audio thread, except between `stop` and `resume`. The
-    main loop reaches them with `submit`. Only an action may call `release`, `emit` or `swap`.
+    main loop reaches them with `submit`. Only an action may call `release` and the methods
+    below it.
     """
 
     def __init__(self, engine: Engine, send: Callable[[bytes], None]) -> None:
@@ -34,6 +39,9 @@ class Relay:
         # Used in place of `send` if set. It also takes the message's frame within the block.
         self.send_at: Callable[[bytes, int], None] | None = None
         self.record: Callable[[list[tuple[float, bytes]]], None] | None = None
+        self.before_block: Action = lambda: None
+        self.pedals: set[Pedal] = set()  # those that are down; they outlast an engine
+        self.echoes = EchoFilter()
         self.error: Exception | None = None
         self.thread_id = 0
         self.frames = 0  # in all blocks so far
@@ -63,6 +71,7 @@ class Relay:
                 self._pick_up()
             if self._actions:
                 self._run_actions()
+            self.before_block()
             if messages := self.engine.process(block):
                 self._deliver(messages)
             self.block_size = len(block)
@@ -126,18 +135,46 @@ class Relay:
         self.engine = engine
         self._block_start = engine.tracker.samples
         self._timeline.anchor(self._block_start / engine.sample_rate)
+        self.restore_pedals()
+
+    def reconfigure(self, config: Config) -> None:
+        self._deliver(self.engine.reconfigure(config))
+
+    def pedal(self, pedal: Pedal, down: bool) -> None:
+        """A pedal that sends a stream of values counts only when it crosses the middle."""
+        if down != (pedal in self.pedals):
+            self.pedals ^= {pedal}
+            self._deliver(self.echoes.with_probe(self.engine.pedal(pedal, down)))
+
+    def lift_pedals(self) -> None:
+        for pedal in PEDALS:
+            self.pedal(pedal, False)
+
+    def restore_pedals(self) -> None:
+        """After a `release`, the foot is still where it was. Hold has lost its note."""
+        for pedal in self.pedals - {"hold"}:
+            self._deliver(self.engine.pedal(pedal, True))
+
+    def panic(self) -> None:
+        """Silence everything. Only mute stays down, since lifting it could make a sound."""
+        self.pedal("sustain", False)
+        self.pedal("hold", False)
+        self._deliver(self.engine.panic())
+        self.restore_pedals()
 
     def _pick_up(self) -> None:
         self._resumed = False
         self.thread_id = threading.get_native_id()
         self.release()
         self._timeline.anchor(self._block_start / self.engine.sample_rate)
+        self.restore_pedals()
 
     def _run_actions(self) -> None:
         while self._actions:
             self._actions.popleft()()
 
     def _deliver(self, messages: list[TimedMessage]) -> None:
+        self.echoes.note_sent(messages)
         if send_at := self.send_at:
             # A message's time is the count of samples heard, so the last of them decided it.
             for sent, _, message in messages:

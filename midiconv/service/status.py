@@ -21,6 +21,7 @@ class Status:
     reconnects: int
     recording: str | None  # the take that is being written
     uptime_s: float
+    preset: str = "default"
 
     def as_dict(self) -> dict[str, Any]:
         return dataclasses.asdict(self)

@@ -48,6 +48,7 @@ class Bench:
     """A backend whose input the test plugs in and pulls out."""
 
     port, retry_s, send_at, can_hang = "", 0, None, False
+    control = None
 
     def __init__(self):
         self.source, self.messages = HandFedSource(), []

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 import tempfile
 import time
+from collections import deque
 from pathlib import Path
 
 import mido
@@ -149,6 +150,32 @@ class Guitar:
         if len(left := self._left):
             plugged[: len(left)] = left[:frames]
             self._left = left[frames:]
+
+
+class PedalBoard:
+    """Sends from "board:out"."""
+
+    def __init__(self, server):
+        client = self.client = server.client("board")
+        self._port = client.midi_outports.register("out")
+        self._queue = deque()
+        client.set_process_callback(self._process)
+        client.activate()
+
+    def wait_until_heard(self):
+        wait_for(lambda: self._port.number_of_connections)
+
+    def send(self, kind, **fields):
+        self._queue.append(mido.Message(kind, **fields).bytes())
+        wait_for(lambda: not self._queue)
+
+    def press(self, control, value=127):
+        self.send("control_change", control=control, value=value)
+
+    def _process(self, _frames):
+        self._port.clear_buffer()
+        while self._queue:
+            self._port.write_midi_event(0, self._queue.popleft())
 
 
 class MidiListener:

@@ -1,0 +1,44 @@
+"""Keeping the pedal board connected, and lifting its pedals when it goes."""
+
+import time
+from collections.abc import Callable
+
+from midiconv.errors import MidiconvError, Unavailable
+from midiconv.service.backend import ControlInput
+from midiconv.service.input_watch import WAITING
+from midiconv.service.log import Log
+from midiconv.service.port_watch import CHECK_EVERY_S
+from midiconv.service.relay import Relay
+
+
+class ControlWatch:
+    """The guitar plays without pedals, so no trouble here is more than a warning."""
+
+    def __init__(self, relay: Relay, log: Log, close_audio: Callable[[], None]) -> None:
+        self._relay = relay
+        self._log = log
+        self._close_audio = close_audio
+        self._senders: set[str] = set()
+        self._next_check = 0.0
+
+    def tick(self, control: ControlInput | None) -> None:
+        # A sender that has just pressed a pedal must be known before it can vanish.
+        if self._relay.pedals or time.monotonic() >= self._next_check:
+            self.tend(control)
+
+    def tend(self, control: ControlInput | None) -> None:
+        self._next_check = time.monotonic() + CHECK_EVERY_S
+        if control is None:
+            return
+        try:
+            control.tend(self._close_audio)
+        except Unavailable as error:
+            self._log.warn_once("pedals", f"control.connect: {error} {WAITING}")
+        except MidiconvError as error:
+            self._log.warn_once("pedals", f"Foot control: {error}")
+        else:
+            if self._log.resolve("pedals"):
+                self._log.say("The pedal board is connected.")
+        before, self._senders = self._senders, control.senders()
+        if before - self._senders:
+            self._relay.submit(self._relay.lift_pedals)
