@@ -13,6 +13,7 @@ from midiconv.cli.console import compile_notice
 from midiconv.cli.options import SettingOptions, setting_options
 from midiconv.errors import MidiconvError
 from midiconv.files import write_atomically
+from midiconv.midi.protocol import STATUS_MASK
 from midiconv.midi.smf import MidiFileWriter
 from midiconv.midi.transcript import HeardNote, transcribe
 from midiconv.notes import note_name
@@ -82,11 +83,12 @@ def _track_riff(config: "Config") -> Performance:
     mono = render(
         riff(tracking.lowest_note), SAMPLE_RATE, concert_pitch_hz=tracking.concert_pitch_hz
     )
-    channels = config.audio.inputs_needed or 1
+    # The riff is one signal, whatever input or pickup is configured.
+    one_input = config.audio.model_copy(update={"channel": 1})
     with compile_notice():
-        engine = Engine(config, SAMPLE_RATE, channels)
-    audio = mono[:, None].repeat(channels, axis=1)
-    return engine.in_seconds(engine.greeting() + engine.process(audio) + engine.finish(), "played")
+        engine = Engine(config.model_copy(update={"audio": one_input}), SAMPLE_RATE)
+    messages = engine.greeting() + engine.process(mono[:, None]) + engine.finish()
+    return engine.in_seconds(messages, "played")
 
 
 def _print_notes(notes: list[HeardNote]) -> None:
@@ -121,6 +123,9 @@ def _play(performance: Performance, config: "MidiConfig") -> None:
     with contextlib.closing(MidiOutput(config)) as output:
         click.echo(f"Playing: {output.open()}")
         start = time.monotonic() + CONNECT_WAIT_S
-        for seconds, message in performance:
-            time.sleep(max(0.0, start + seconds - time.monotonic()))
-            output.send(message)
+        try:
+            for seconds, message in performance:
+                time.sleep(max(0.0, start + seconds - time.monotonic()))
+                output.send(message)
+        finally:  # zones and MPE play on more channels than closing would silence
+            output.silence(sorted({message[0] & ~STATUS_MASK for _, message in performance}))

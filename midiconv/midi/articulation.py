@@ -90,7 +90,9 @@ class Articulator:
         """Take new settings. A note goes on, on its key, unless its channel is taken away."""
         router = self._router
         lost = router.lost_to(config.midi)
-        messages = self._clear(lost)
+        reach = config.midi.bend_range
+        held_too_far = [c for c in router.channels if c.frozen and abs(c.semitones) > reach]
+        messages = self._clear(lost + held_too_far)
         sustained = router.pedal_channels if "sustain" in self._down else []
         old_sources = self._controllers[0].sources
         for player, controllers in zip(self._players, self._controllers, strict=True):

@@ -34,6 +34,11 @@ class Voice:
         """What the synth plays, in semitones."""
         return self.key + self.channel.semitones
 
+    @property
+    def leads(self) -> bool:
+        """Whether it may move its channel's bend and controllers."""
+        return not self.channel.frozen and self.channel.voices[-1] is self
+
 
 class Channel:
     """Notes, bend and controllers. Each method returns the messages that make the change."""

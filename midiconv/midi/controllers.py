@@ -70,9 +70,8 @@ class Controllers:
             messages += previous.channel.restore("pressure")
         if voice and (event.time >= self._due or event.kind == START):
             self._due = event.time + self._interval
-            channel = voice.channel
-            if not channel.frozen and channel.voices[-1] is voice:
-                messages += self._send(channel)
+            if voice.leads:
+                messages += self._send(voice.channel)
         return messages
 
     def _start(self, event: NoteEvent) -> None:

@@ -104,7 +104,7 @@ class Player:
 
     def _can_glide_to(self, fret: int) -> bool:
         voice, router = self.voice, self._router
-        if voice is None or voice.channel.frozen or voice.channel.voices[-1] is not voice:
+        if voice is None or not voice.leads:
             return False
         key = router.key(fret)
         in_reach = abs(key - voice.key) <= self._config.bend_range and 0 <= key <= MAX_KEY
@@ -119,10 +119,9 @@ class Player:
         """Start a note. Its bend goes first, so that it never sounds with the last note's."""
         old = self.voice
         overlaps = slurred and self._config.legato and old is not None and not old.held
-        if overlaps and self._interval == 0 and self._is_playing(fret):
-            assert old
+        if old and overlaps and self._interval == 0 and self._is_playing(fret):
             deviation = self._take(fret, event)  # a key cannot overlap itself, so it goes on
-            return [] if old.channel.frozen else old.channel.bend(deviation, exactly=True)
+            return old.channel.bend(deviation, exactly=True) if old.leads else []
         messages = [] if overlaps else self._let_go()
         deviation = self._take(fret, event)
         channel = self._router.channel(self._string, fret)

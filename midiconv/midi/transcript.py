@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from midiconv.midi.protocol import MIN_BEND, NOTE_OFF, NOTE_ON, PITCH_BEND, STATUS_MASK
+from midiconv.midi.protocol import CHANNELS, MIN_BEND, NOTE_OFF, NOTE_ON, PITCH_BEND, STATUS_MASK
 
 
 @dataclass
@@ -13,23 +13,24 @@ class HeardNote:
     start_s: float
     end_s: float
     bends: list[float]  # in semitones, from the note-on to the note-off
+    channel: int = 0
 
 
 def transcribe(messages: Iterable[tuple[float, bytes]], bend_range: int) -> list[HeardNote]:
-    """The notes in one channel's messages, which are dated in seconds."""
+    """The notes on all channels in the order of their starts. Messages are dated in seconds."""
     notes: list[HeardNote] = []
-    sounding: HeardNote | None = None
-    bend = 0.0
-    for seconds, (status, first, second) in messages:
-        kind = status & STATUS_MASK
+    sounding: list[dict[int, HeardNote]] = [{} for _ in range(CHANNELS)]
+    bends = [0.0] * CHANNELS
+    for seconds, (status, *data) in messages:
+        kind, channel = status & STATUS_MASK, status & ~STATUS_MASK
         if kind == PITCH_BEND:
-            bend = ((second << 7 | first) + MIN_BEND) / -MIN_BEND * bend_range
-            if sounding:
-                sounding.bends.append(bend)
+            bends[channel] = ((data[1] << 7 | data[0]) + MIN_BEND) / -MIN_BEND * bend_range
+            for note in sounding[channel].values():
+                note.bends.append(bends[channel])
         elif kind == NOTE_ON:
-            sounding = HeardNote(first, second, seconds, seconds, [bend])
-            notes.append(sounding)
-        elif kind == NOTE_OFF and sounding:
-            sounding.end_s = seconds
-            sounding = None
+            key, velocity = data
+            notes.append(HeardNote(key, velocity, seconds, seconds, [bends[channel]], channel))
+            sounding[channel][key] = notes[-1]
+        elif kind == NOTE_OFF and data[0] in sounding[channel]:
+            sounding[channel].pop(data[0]).end_s = seconds
     return notes
