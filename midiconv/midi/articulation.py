@@ -73,15 +73,13 @@ class Articulator:
                 moment = []
             if event.kind == UPDATE:
                 messages = self._players[event.string].follow(event)
-            elif event.kind == START:
-                messages = self._start(event)
+                if self._has_controllers:
+                    moment.append(event)
             else:
-                messages = self._players[event.string].end(event)
-                self._rest_began = event.time
+                messages = self._start(event) if event.kind == START else self._end(event)
+                moment.append(event)
             for message in messages:
                 timed.append((event.time, event.played, message))
-            if self._has_controllers or event.kind == START:
-                moment.append(event)
         if moment:
             timed += self._after_the_notes(moment)
         return timed
@@ -152,6 +150,10 @@ class Articulator:
             player.heard = event
             return []
         return player.start(event)
+
+    def _end(self, event: NoteEvent) -> list[bytes]:
+        self._rest_began = event.time
+        return self._players[event.string].end(event)
 
     def _after_the_notes(self, events: list[NoteEvent]) -> list[TimedMessage]:
         timed: list[TimedMessage] = []

@@ -87,7 +87,8 @@ class Channel:
         steps = round(semitones * self._steps_per_semitone)
         # This runs for every update, and comparing is quicker than calling min and max.
         steps = MIN_BEND if steps < MIN_BEND else MAX_BEND if steps > MAX_BEND else steps
-        if abs(steps - self._bend) < (1 if exactly else self._audible_steps):
+        change = steps - self._bend
+        if not change or (-self._audible_steps < change < self._audible_steps and not exactly):
             return []
         self._bend = steps
         return [protocol.pitch_bend(self.number, steps)]
