@@ -26,15 +26,19 @@ class Scale:
     longest: int
 
 
-def set_up_scale(scale: Scale, string: StringSettings, concert_pitch_hz: float) -> None:
-    lowest_hz, highest_hz = (
+def set_up_scale(
+    scale: Scale, string: StringSettings, concert_pitch_hz: float, top_semitone: int
+) -> None:
+    """The rate suits `top_semitone`, the whole instrument's: every string has its overtones."""
+    lowest_hz, highest_hz, top_hz = (
         concert_pitch_hz * 2 ** ((semitone - 69) / 12)
         for semitone in (
             string.lowest_semitone - RANGE_MARGIN_SEMITONES,
             string.highest_semitone + RANGE_MARGIN_SEMITONES,
+            top_semitone + RANGE_MARGIN_SEMITONES,
         )
     )
-    wanted = int(SAMPLES_PER_SHORTEST_PERIOD * highest_hz / HOPS_PER_SECOND)
+    wanted = int(SAMPLES_PER_SHORTEST_PERIOD * top_hz / HOPS_PER_SECOND)
     affordable = int((MAX_LAG - 2) * lowest_hz / HOPS_PER_SECOND)
     scale.hop = min(max(wanted, MIN_HOP), MAX_HOP, affordable)
     rate = scale.hop * HOPS_PER_SECOND

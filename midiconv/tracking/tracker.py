@@ -148,7 +148,8 @@ def _set_up(
     else:
         raise ValueError(f"there is no channel {wanted.channel + 1} among {channels}")
     source.chooser.fade = math.exp(-1 / (HOLD_SECONDS * sample_rate))
-    set_up_scale(string.scale, wanted, settings.concert_pitch_hz)
+    top_semitone = max(each.highest_semitone for each in settings.strings)
+    set_up_scale(string.scale, wanted, settings.concert_pitch_hz, top_semitone)
     set_up_listener(string.ear, string.scale, sample_rate)
     set_up_bleed(string.bleed, [each.channel or 0 for each in settings.strings], index)
     string.attack.views.one_string = len(settings.strings) > 1
