@@ -12,8 +12,12 @@ from midiconv.config.schema import NO_PRESET, SETTINGS, TABLE_LISTS, Config
 from midiconv.config.values import fold
 from midiconv.errors import ConfigError
 
-# MPE synths assume this range, so it is the default there.
-MPE_DEFAULTS = {"midi.bend_range": 48}
+# What MPE synths expect.
+MPE_DEFAULTS = {
+    "midi.bend_range": 48,
+    "controllers.envelope": "pressure",
+    "controllers.brightness": 74,
+}
 
 
 class Layer(NamedTuple):

@@ -4,7 +4,7 @@ import math
 
 from midiconv.config.schema import Config
 from midiconv.midi.channel import Channel, Destination, Voice
-from midiconv.midi.protocol import MAX_VALUE, MPE_TIMBRE
+from midiconv.midi.protocol import MAX_VALUE
 from midiconv.midi.vibrato import VibratoMeter
 from midiconv.tracking.events import START, UPDATE, NoteEvent
 
@@ -19,21 +19,16 @@ FULL_VIBRATO_SEMITONES = 0.5
 CHANGE_STEPS = 0.75
 
 ENVELOPE, BRIGHTNESS, PICK_NOISE, VIBRATO = range(4)
-_MPE_DEFAULTS: dict[Destination, int] = {"pressure": ENVELOPE, MPE_TIMBRE: BRIGHTNESS}
 
 
 def assignments(config: Config) -> dict[Destination, int]:
-    """The source of each destination. MPE's two are filled in where they are free."""
+    """The source of each destination: the first that asks for it."""
     chosen = config.controllers
     wanted = (chosen.envelope, chosen.brightness, chosen.pick_noise, chosen.vibrato)
     sources: dict[Destination, int] = {}
     for source, destination in enumerate(wanted):
         if destination is not None:
             sources.setdefault(destination, source)
-    if config.midi.mpe:
-        for destination, source in _MPE_DEFAULTS.items():
-            if wanted[source] is None:
-                sources.setdefault(destination, source)
     return sources
 
 

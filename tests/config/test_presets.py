@@ -102,3 +102,8 @@ def test_a_scale_snaps_to_its_nearest_key():
     scale = parse_scale("A minor pentatonic")
     assert [scale.snap(key) for key in range(57, 66)] == [57, 57, 60, 60, 60, 62, 62, 64, 64]
     assert parse_scale("b flat  MAJOR") == parse_scale("A# ionian")
+
+
+def test_mpe_sends_pressure_and_timbre_unless_they_are_turned_off(load):
+    controllers = load("midi.mpe = true\ncontrollers.brightness = 'off'").controllers
+    assert (controllers.envelope, controllers.brightness) == ("pressure", None)

@@ -69,7 +69,8 @@ def test_two_strings_on_one_key_sound_until_both_have_ended():
 
 
 def test_mpe_is_configured_first_and_rotates_so_that_a_tail_keeps_its_pitch():
-    rig = Rig(mpe=True, mpe_channels=3, bend_range=48)
+    controllers = {"envelope": "pressure", "brightness": 74}
+    rig = Rig(mpe=True, mpe_channels=3, bend_range=48, controllers=controllers)
     assert [m.hex() for m in rig.greeting[:3]] == ["B0 65 00", "B0 64 06", "B0 06 03"]
     assert rig.synth.range[1:4] == [48] * 3
     assert rig.articulator.channels == [0, 1, 2, 3]
