@@ -153,9 +153,9 @@ def test_a_dropout_ends_the_note_and_any_whose_end_was_lost():
         assert sum(message.is_cc(ALL_NOTES_OFF) for message in bench.messages) == 1
 
 
-def test_the_jack_backend_names_its_extra(monkeypatch):
+def test_the_jack_backend_names_what_to_install(monkeypatch):
     monkeypatch.setitem(sys.modules, "jack", None)
-    with pytest.raises(MidiconvError, match=r"midiconv\[jack\]"):
+    with pytest.raises(MidiconvError, match="pip install JACK-Client"):
         Daemon(load_config(overrides={"audio.backend": "jack"}), Log()).start()
 
 
