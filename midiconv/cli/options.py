@@ -18,10 +18,10 @@ if TYPE_CHECKING:
 
 Command = Callable[..., None]
 
-# Flag: the setting that it stands for, its placeholder and its help.
+# Flag: the setting that it stands for, its placeholder (none for a switch) and its help.
 SHORTCUTS = {
     "instrument": ("instrument", "NAME", f"One of {', '.join(PROFILES)}."),
-    "preset": ("preset", "NAME", f"One of {', '.join(BUILT_IN)}, or your own."),
+    "preset": ("preset", "NAME", f"Your own, or {', '.join(BUILT_IN)}."),
     "device": ("audio.device", "NAME", "Part of the audio input's name."),
     "channel": (
         "audio.channel",
@@ -30,6 +30,7 @@ SHORTCUTS = {
     ),
     "port": ("midi.port", "NAME", "The virtual MIDI port's name.  [default: midiconv]"),
     "connect": ("midi.connect", "NAME", "Play this existing MIDI port instead."),
+    "monitor": ("monitor.enabled", "", "Also play the built-in synth on an audio output."),
     "record": ("record.directory", "DIR", "Keep what is played there, as MIDI takes."),
 }
 
@@ -88,7 +89,7 @@ def setting_options(*flags: str) -> Callable[[Command], Command]:
 
 def _options(flags: Sequence[str]) -> list[Callable[[Command], Command]]:
     return [
-        *(click.option(f"--{f}", metavar=SHORTCUTS[f][1], help=SHORTCUTS[f][2]) for f in flags),
+        *map(_shortcut, flags),
         click.option(
             "--config",
             "config_file",
@@ -104,6 +105,13 @@ def _options(flags: Sequence[str]) -> list[Callable[[Command], Command]]:
             help="Change one setting, such as midi.bend_range=12. Repeatable.",
         ),
     ]
+
+
+def _shortcut(flag: str) -> Callable[[Command], Command]:
+    _, placeholder, words = SHORTCUTS[flag]
+    if placeholder:
+        return click.option(f"--{flag}", metavar=placeholder, help=words)
+    return click.option(f"--{flag}/--no-{flag}", default=None, help=words)
 
 
 def _assignment_layer(assignment: str) -> "Layer":

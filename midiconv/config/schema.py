@@ -3,11 +3,13 @@
 from collections.abc import Iterator
 from typing import Annotated, Literal, get_args
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 from pydantic.fields import FieldInfo
 
 from midiconv.config import values
+from midiconv.config.monitor import MonitorConfig
 from midiconv.config.profiles import PROFILES
+from midiconv.config.section import Section
 from midiconv.config.values import (
     ANY_CASE,
     LISTED,
@@ -44,10 +46,6 @@ def _has_profile(name: str) -> str:
     if name not in PROFILES:
         raise ValueError("no such profile")
     return name
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 class AudioConfig(Section):
@@ -179,6 +177,7 @@ class Config(Section):
     midi: MidiConfig = MidiConfig()
     controllers: ControllersConfig = ControllersConfig()
     control: ControlConfig = ControlConfig()
+    monitor: MonitorConfig = MonitorConfig()
     record: RecordConfig = RecordConfig()
     service: ServiceConfig = ServiceConfig()
     # What each preset would make of the same file and flags. Those in here have none of their own.

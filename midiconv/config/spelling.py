@@ -4,7 +4,8 @@ import json
 from collections.abc import Mapping
 from operator import attrgetter
 
-from midiconv.config.schema import SETTINGS, Config, Section
+from midiconv.config.schema import SETTINGS, Config
+from midiconv.config.section import Section
 from midiconv.notes import note_name
 
 
