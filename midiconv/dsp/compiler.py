@@ -28,6 +28,9 @@ _OPTIONS: dict[str, Any] = {
 }
 # Another installation may share the folder, so its cache is left alone while it is in use.
 STALE_CACHE_DAYS = 30
+# The packages whose kernels an entry point may call. The tracker never calls the synth's.
+TRACKER_SOURCES = ("dsp", "tracking")
+SYNTH_SOURCES = (*TRACKER_SOURCES, "synth")
 _COMPILE_JOB = """
 import importlib, pickle, sys
 module, name, signature = pickle.load(sys.stdin.buffer)
@@ -52,7 +55,7 @@ def interpreted(function: Function) -> Function:
 
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
-    folder = cache_folder()
+    folder = _folder_of(function)
     if folder is None:
         return kernel(function)
     usual = numba.config.CACHE_DIR
@@ -68,7 +71,7 @@ def warm_up(function: Any, *arguments: Any) -> None:
     signature = tuple(numba.typeof(argument) for argument in arguments)
     if signature in function.signatures:
         return
-    if cache_folder() and not _load_cached(function, signature):
+    if _folder_of(function) and not _load_cached(function, signature):
         _compile_elsewhere(function, signature)
         _load_cached(function, signature)
     try:
@@ -105,14 +108,19 @@ def _compile_elsewhere(function: Any, signature: tuple[Any, ...]) -> None:
         subprocess.run(command, input=job, env=environment, capture_output=True, check=False)
 
 
+def _folder_of(function: Any) -> Path | None:
+    in_synth = function.__module__.startswith("midiconv.synth.")
+    return cache_folder(SYNTH_SOURCES) if in_synth else cache_folder()
+
+
 @cache
-def cache_folder() -> Path | None:
+def cache_folder(sources: tuple[str, ...] = TRACKER_SOURCES) -> Path | None:
     """A writable folder named after the compiled sources, or None if there is no such place.
 
     numba notices a change only in the file of the cached function itself, not in its callees.
     """
     for root in _cache_roots():
-        folder = root / f"kernels-{_sources_digest()}"
+        folder = root / f"kernels-{_sources_digest(sources)}"
         try:
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
@@ -131,10 +139,10 @@ def _cache_roots() -> Iterator[Path]:
     yield platformdirs.user_cache_path("midiconv", appauthor=False)
 
 
-def _sources_digest() -> str:
+def _sources_digest(sources: tuple[str, ...]) -> str:
     package = Path(__file__).parent.parent
     digest = hashlib.sha256(numba.__version__.encode())
-    for folder in ("dsp", "tracking", "synth"):
+    for folder in sources:
         for source in sorted((package / folder).rglob("*.py")):
             digest.update(source.read_bytes())
     return digest.hexdigest()[:16]
