@@ -1,8 +1,9 @@
 """The path from audio to MIDI bytes that live input, files and the Python API all share."""
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from midiconv.config.schema import Config
@@ -15,11 +16,14 @@ from midiconv.tracking.settings import (
     MIN_SAMPLE_RATE,
 )
 
+if TYPE_CHECKING:
+    from midiconv.synth.monitor import Monitor
+
 
 class Engine:
-    """A tracker and its articulation, compiled and warm once made.
+    """A tracker and its articulation, and the monitor if enabled, compiled and warm once made.
 
-    The messages do not depend on how the audio is cut into blocks.
+    The messages and the sound do not depend on how the audio is cut into blocks.
     """
 
     def __init__(self, config: Config, sample_rate: int, channels: int = 1) -> None:
@@ -29,6 +33,17 @@ class Engine:
         self.sample_rate = sample_rate
         self.tracker = Tracker(tracker_settings(config), sample_rate, channels)
         self.articulator = Articulator(config, sample_rate)
+        self.monitor: Monitor | None = None
+        if config.monitor.enabled:
+            from midiconv.synth import monitor
+
+            self.monitor = monitor.Monitor(config, sample_rate, channels)
+            self.articulator.watcher = self.monitor.conductor
+
+    @property
+    def tail_s(self) -> float:
+        """How long the monitor can sound after `finish`."""
+        return self.monitor.tail_s if self.monitor else 0.0
 
     def greeting(self) -> list[TimedMessage]:
         """What to send before the first block's messages."""
@@ -37,7 +52,26 @@ class Engine:
 
     def process(self, block: NDArray[Any]) -> list[TimedMessage]:
         events = self.tracker.process(block)
-        return self.articulator.play(events) if events else []
+        if not events:
+            return []
+        if self.monitor:
+            self.monitor.conductor.drop_backlog()
+        return self.articulator.play(events)
+
+    def render(self, block: NDArray[Any], out: NDArray[np.float32]) -> None:
+        """Fill `out`, shaped (frames,), with the monitor's sound for the block just processed.
+
+        After `finish`, blocks of silence give the tail, whether they are processed or not.
+        """
+        if self.monitor:
+            self.monitor.render(block, out, self.tracker.samples)
+        else:
+            out.fill(0)
+
+    def take_over(self, old: "Engine") -> None:
+        """Before the first block, carry the notes that `old` sounds into their release."""
+        if self.monitor and old.monitor and old is not self:
+            self.monitor.take_over(old.monitor)
 
     def finish(self) -> list[TimedMessage]:
         """End any note and centre the bend. More audio may follow."""
@@ -45,7 +79,12 @@ class Engine:
         return ended + self.articulator.rest(self.tracker.samples)
 
     def reconfigure(self, config: Config) -> list[TimedMessage]:
-        """Take new `midi` and `controllers` settings, even in mid-note. The tracker stays."""
+        """Take new `midi`, `controllers` and `monitor` settings, even in mid-note.
+
+        The tracker stays, and so does the monitor or the lack of one.
+        """
+        if self.monitor:
+            self.monitor.configure(config.monitor)
         return self.articulator.reconfigure(config, self.tracker.samples)
 
     def pedal(self, name: Pedal, down: bool) -> list[TimedMessage]:

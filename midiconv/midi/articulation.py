@@ -1,7 +1,7 @@
 """From the tracker's note events, the pedals and changes of settings to MIDI messages."""
 
 from collections.abc import Collection, Iterable
-from typing import Literal
+from typing import Literal, Protocol
 
 from midiconv.config.schema import Config
 from midiconv.midi import protocol
@@ -18,6 +18,16 @@ Pedal = Literal["sustain", "hold", "mute"]
 REANNOUNCE_AFTER_S = 3.0
 
 
+class Watcher(Protocol):
+    """Whatever plays along with the MIDI. It is told whenever a string's voice may have changed."""
+
+    def follow(self, event: NoteEvent, voice: Voice | None) -> None: ...
+
+    def settle(self, now: int, voices: list[Voice | None], sustained: bool) -> None: ...
+
+    def silence(self, now: int) -> None: ...
+
+
 class Articulator:
     """Turns note events into messages, adding no delay. Every note-on gets its note-off.
 
@@ -27,6 +37,7 @@ class Articulator:
     def __init__(self, config: Config, sample_rate: int) -> None:
         strings = range(config.audio.strings)
         self.held: list[Voice] = []  # by the hold pedal
+        self.watcher: Watcher | None = None
         self._mpe = config.midi.mpe
         self._router = Router(config.midi, len(strings))
         self._players = [Player(s, self._router, config.midi, sample_rate) for s in strings]
@@ -78,6 +89,8 @@ class Articulator:
             else:
                 messages = self._start(event) if event.kind == START else self._end(event)
                 moment.append(event)
+            if self.watcher:
+                self.watcher.follow(event, self._players[event.string].voice)
             for message in messages:
                 timed.append((event.time, event.played, message))
         if moment:
@@ -112,17 +125,19 @@ class Articulator:
                 for number in router.pedal_channels
                 if number in lifted or number not in sustained
             ]
-        return _at(now, messages + self._refresh())
+        return self._settle(now, messages + self._refresh())
 
     def pedal(self, name: Pedal, down: bool, now: int) -> list[TimedMessage]:
         if down == (name in self._down):
             return []
         self._down ^= {name}
         if name == "sustain":
-            return _at(now, [protocol.sustain(n, down) for n in self._router.pedal_channels])
-        if name == "hold":
-            return _at(now, self._hold() if down else self._unhold() + self._refresh())
-        return _at(now, [m for player in self._players for m in player.stop()] if down else [])
+            messages = [protocol.sustain(n, down) for n in self._router.pedal_channels]
+        elif name == "hold":
+            messages = self._hold() if down else self._unhold() + self._refresh()
+        else:
+            messages = [m for player in self._players for m in player.stop()] if down else []
+        return self._settle(now, messages)
 
     def rest(self, now: int) -> list[TimedMessage]:
         """Release every note, held or sustained too, and centre the bends. Mute stays as it is."""
@@ -135,12 +150,21 @@ class Articulator:
             messages += [protocol.sustain(n, False) for n in self._router.pedal_channels]
         self._down &= {"mute"}
         self._rest_began = now
-        return _at(now, messages + [m for channel in channels for m in channel.reset()])
+        return self._settle(now, messages + [m for channel in channels for m in channel.reset()])
 
     def panic(self, now: int) -> list[TimedMessage]:
         """As `rest`, then silence whatever else the synth may be playing and lift every pedal."""
         self._down.clear()
-        return self.rest(now) + _at(now, [m for n in self.channels for m in protocol.panic(n)])
+        rested = self.rest(now)
+        if self.watcher:
+            self.watcher.silence(now)
+        return rested + _at(now, [m for n in self.channels for m in protocol.panic(n)])
+
+    def _settle(self, now: int, messages: list[bytes]) -> list[TimedMessage]:
+        """Date the messages of a change that no string made, and tell the watcher of it."""
+        if self.watcher:
+            self.watcher.settle(now, self.voices, "sustain" in self._down)
+        return _at(now, messages)
 
     def _start(self, event: NoteEvent) -> list[bytes]:
         if event.time - self._rest_began >= self._long_rest and self.pitch is None:

@@ -35,6 +35,11 @@ class Voice:
         return self.key + self.channel.semitones
 
     @property
+    def fine_pitch(self) -> float:
+        """As `pitch`, with the changes of bend that were too small to send."""
+        return self.key + self.channel.fine_semitones
+
+    @property
     def leads(self) -> bool:
         """Whether it may move its channel's bend and controllers."""
         return not self.channel.frozen and self.channel.voices[-1] is self
@@ -48,6 +53,7 @@ class Channel:
         self.voices: list[Voice] = []  # the newest is last, and has the bend and the controllers
         self.frozen = False  # a held note sounds here, so the bend and the controllers must stay
         self.last_release = 0  # higher on a channel that released a note more recently
+        self.fine_semitones = 0.0  # the latest bend asked for, sent or not
         self._bend = 0
         self._controls: dict[Destination, int] = {}
         self._scale_to(bend_range)
@@ -87,6 +93,7 @@ class Channel:
         steps = round(semitones * self._steps_per_semitone)
         # This runs for every update, and comparing is quicker than calling min and max.
         steps = MIN_BEND if steps < MIN_BEND else MAX_BEND if steps > MAX_BEND else steps
+        self.fine_semitones = steps / self._steps_per_semitone
         change = steps - self._bend
         if not change or (-self._audible_steps < change < self._audible_steps and not exactly):
             return []

@@ -1,0 +1,93 @@
+"""The monitor's compiled loop: cues and input in, the mix of every voice out."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from midiconv.dsp.compiler import entry_point, kernel
+from midiconv.dsp.records import Samples
+from midiconv.synth.cues import Cue
+from midiconv.synth.envelope import IDLE
+from midiconv.synth.output import Output, put_out
+from midiconv.synth.patch import Patch
+from midiconv.synth.pickup import pick_up
+from midiconv.synth.voice import Rates, Voice, let_go, obey, sound
+from midiconv.tracking.inputs import Chooser, choose_input
+
+Numbers = NDArray[np.float64]
+
+
+class Desk:
+    patch: Patch  # first, so that the start of the record can be seen as plain numbers
+    glide_left: int  # samples until the patch reaches its goal
+    rates: Rates
+    offset_smoothing: float
+    strings: int
+    voices: int  # more than the strings while those of an earlier engine die away
+    inherited: bool  # the voices are an earlier engine's, and have yet to be released
+    chooses_input: bool
+    chooser: Chooser
+    output: Output
+    next_cue: int
+
+
+@entry_point
+def mix(
+    desks: Sequence[Desk],
+    voices: Sequence[Voice],
+    cues: Sequence[Cue],
+    patch: Numbers,
+    goal: Numbers,
+    frames: Samples,
+    out: Samples,
+    count: int,
+    start: int,
+    cue_count: int,
+    is_last: bool,
+) -> None:
+    """Render `count` frames from the time `start`. The last call of a block uses up the cues."""
+    desk = desks[0]
+    if desk.inherited:
+        desk.inherited = False
+        for index in range(desk.voices):
+            let_go(voices[index])
+    if desk.chooses_input:
+        choose_input(desk.chooser, frames, out[:count])
+    for i in range(count):
+        while desk.next_cue < cue_count and cues[desk.next_cue].time <= start + i:
+            _take_cue(desk, voices, cues)
+        if desk.glide_left:
+            _glide(desk, patch, goal)
+        synth = dry = 0.0
+        for index in range(desk.voices):
+            voice = voices[index]
+            raw = out[i] if desk.chooses_input else frames[i, voice.pickup.channel]
+            string = pick_up(voice.pickup, raw, desk.offset_smoothing)
+            if index < desk.strings:
+                dry += string
+            if voice.amp_envelope.stage != IDLE:
+                synth += sound(voice, string, desk.patch, desk.rates)
+        out[i] = put_out(desk.output, desk.patch.synth_gain * synth + desk.patch.dry_gain * dry)
+    if is_last:
+        while desk.next_cue < cue_count:
+            _take_cue(desk, voices, cues)
+        desk.next_cue = 0
+        while desk.voices > desk.strings and voices[desk.voices - 1].amp_envelope.stage == IDLE:
+            desk.voices -= 1
+
+
+@kernel
+def _take_cue(desk: Desk, voices: Sequence[Voice], cues: Sequence[Cue]) -> None:
+    cue = cues[desk.next_cue]
+    obey(voices[cue.string], cue, desk.patch, desk.rates)
+    desk.next_cue += 1
+
+
+@kernel
+def _glide(desk: Desk, patch: Numbers, goal: Numbers) -> None:
+    desk.glide_left -= 1
+    share_left = desk.glide_left / (desk.glide_left + 1)
+    for index in range(len(patch)):
+        gap = patch[index] - goal[index]
+        patch[index] = goal[index] + gap * share_left if desk.glide_left else goal[index]
