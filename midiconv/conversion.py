@@ -1,12 +1,18 @@
 """Converting an audio file to a MIDI file, as a stream."""
 
+import contextlib
 import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import get_args
 
+import numpy as np
+from numpy.typing import NDArray
+
 from midiconv.audio.file import AudioFile
+from midiconv.audio.rendering import wav_writer
+from midiconv.config.changing import with_monitor
 from midiconv.config.schema import Config
 from midiconv.engine import Engine
 from midiconv.errors import MidiconvError
@@ -15,6 +21,7 @@ from midiconv.midi.protocol import NOTE_ON, STATUS_MASK, TimedMessage, Timing
 from midiconv.midi.smf import DEFAULT_TEMPO_BPM, MidiFileWriter
 
 Progress = Callable[[float], object]
+SoundSink = Callable[[NDArray[np.float32]], None]
 
 
 @dataclass(frozen=True)
@@ -36,28 +43,33 @@ def convert_file(
     tempo_bpm: float = DEFAULT_TEMPO_BPM,
     overwrite: bool = False,
     progress: Progress | None = None,
+    render: str | os.PathLike[str] | None = None,
 ) -> Conversion:
     """Write the notes in `source` to `destination`, by default STEM.mid beside it.
 
     "played" timing puts each note where it was plucked, "live" where the daemon would have sent
-    it. `progress` is called with the share done, from 0 to 1. The MIDI file appears whole or not
-    at all. Raises MidiconvError if either file cannot be used.
+    it. `progress` is called with the share done, from 0 to 1. `render` names a WAV file for the
+    monitor synth's sound. Files appear whole or not at all. Raises MidiconvError if one cannot
+    be used.
     """
     if timing not in get_args(Timing):
         raise ValueError(f'timing must be "played" or "live", not {timing!r}')
-    with AudioFile(Path(source)) as audio:
+    with AudioFile(Path(source)) as audio, contextlib.ExitStack() as files:
         path = Path(destination) if destination else midi_path(audio.path)
-        if os.path.realpath(path) == os.path.realpath(audio.path):
-            raise MidiconvError(f"{path} is the recording itself. Give the MIDI file another name.")
-        with write_atomically(path, overwrite=overwrite) as file:
-            writer = MidiFileWriter(file, audio.path.stem, tempo_bpm)
-            engine = _engine_for(audio, config or Config())
-            notes = 0
-            for messages in _track(audio, engine, progress):
-                for seconds, message in engine.in_seconds(messages, timing):
-                    writer.add(seconds, message)
-                    notes += message[0] & STATUS_MASK == NOTE_ON
-                writer.flush()
+        _check_distinct(audio.path, path, *([Path(render)] if render else []))
+        file = files.enter_context(write_atomically(path, overwrite=overwrite))
+        writer = MidiFileWriter(file, audio.path.stem, tempo_bpm)
+        write_sound = None
+        if render:
+            wav = wav_writer(Path(render), audio.sample_rate, audio.frames, overwrite=overwrite)
+            write_sound = files.enter_context(wav)
+        engine = _engine_for(audio, with_monitor(config or Config(), enabled=bool(render)))
+        notes = 0
+        for messages in _track(audio, engine, progress, write_sound):
+            for seconds, message in engine.in_seconds(messages, timing):
+                writer.add(seconds, message)
+                notes += message[0] & STATUS_MASK == NOTE_ON
+            writer.flush()
         return Conversion(path, notes, audio.seconds_read, tuple(_warnings(audio, notes)))
 
 
@@ -73,15 +85,35 @@ def _engine_for(audio: AudioFile, config: Config) -> Engine:
         raise MidiconvError(f"{audio.path}: {error}") from error
 
 
+def _check_distinct(recording: Path, *outputs: Path) -> None:
+    taken = {os.path.realpath(recording): "the recording itself"}
+    for output in outputs:
+        if what := taken.get(os.path.realpath(output)):
+            raise MidiconvError(f"{output} is {what}. Give the new file another name.")
+        taken[os.path.realpath(output)] = "the MIDI file too"
+
+
 def _track(
-    audio: AudioFile, engine: Engine, progress: Progress | None
+    audio: AudioFile, engine: Engine, progress: Progress | None, write_sound: SoundSink | None
 ) -> Iterator[list[TimedMessage]]:
     yield engine.greeting()
     for block in audio.blocks():
         yield engine.process(block)
+        if write_sound:
+            write_sound(_rendered(engine, block))
         if progress:
             progress(audio.share_read)
     yield engine.finish()
+    if write_sound:
+        silence = np.zeros((round(engine.tail_s * audio.sample_rate), audio.channels), np.float32)
+        engine.process(silence)
+        write_sound(_rendered(engine, silence))
+
+
+def _rendered(engine: Engine, block: NDArray[np.float32]) -> NDArray[np.float32]:
+    sound = np.empty(len(block), np.float32)
+    engine.render(block, sound)
+    return sound
 
 
 def _warnings(audio: AudioFile, notes: int) -> Iterator[str]:

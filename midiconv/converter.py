@@ -6,6 +6,7 @@ import mido
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from midiconv.config.changing import with_monitor
 from midiconv.config.schema import Config
 from midiconv.engine import Engine
 from midiconv.midi.protocol import TimedMessage
@@ -21,7 +22,9 @@ class Converter:
 
     def __init__(self, sample_rate: float, channels: int = 1, *, config: Config | None = None):
         self._channels = channels
-        self._engine = Engine(config or Config(), round(sample_rate), channels)
+        self._engine = Engine(
+            with_monitor(config or Config(), enabled=False), round(sample_rate), channels
+        )
         self._greeting = self._engine.greeting()
 
     def feed(self, block: ArrayLike) -> list[mido.Message]:

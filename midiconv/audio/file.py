@@ -52,6 +52,11 @@ class AudioFile:
         return self._frames_read / self.sample_rate
 
     @property
+    def frames(self) -> int:
+        """As the header has it, or 0 if that does not say."""
+        return int(self._sound.frames) % _UNKNOWN_LENGTH
+
+    @property
     def share_read(self) -> float:
         return min(1.0, self._frames_read / max(1, int(self._sound.frames)))
 

@@ -47,7 +47,8 @@ def _check_tempo(_context: click.Context, _option: click.Parameter, tempo: float
     metavar="BPM",
     help=f"Your project's tempo, so that its bars line up.  [default: {DEFAULT_TEMPO_BPM:g}]",
 )
-@click.option("--force", is_flag=True, help="Replace existing MIDI files.")
+@click.option("--render", type=_PATH, metavar="WAV", help="Also write the monitor synth's sound.")
+@click.option("--force", is_flag=True, help="Replace existing files.")
 @setting_options("channel")
 def convert(
     files: Sequence[Path],
@@ -55,6 +56,7 @@ def convert(
     out_dir: Path | None,
     timing: Timing,
     tempo: float,
+    render: Path | None,
     force: bool,
     settings: SettingOptions,
 ) -> None:
@@ -63,13 +65,22 @@ def convert(
 
     if output and (out_dir or len(files) > 1):
         raise click.UsageError("-o names the file for one input. For several, use only --out-dir.")
+    if render and len(files) > 1:
+        raise click.UsageError("--render names one file, so it takes one input.")
     convert_one = functools.partial(
-        convert_file, config=settings.load().config, timing=timing, tempo_bpm=tempo, overwrite=force
+        convert_file,
+        config=settings.load().config,
+        timing=timing,
+        tempo_bpm=tempo,
+        overwrite=force,
+        render=render,
     )
     on_stop_signal(_abort)
     jobs = [(source, output or midi_path(source, out_dir)) for source in dict.fromkeys(files)]
     if not _convert_all(jobs, convert_one):
         sys.exit(EXIT_FAILURE)
+    if render:
+        click.echo(f"Rendered {render}")
 
 
 def _abort() -> None:

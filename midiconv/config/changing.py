@@ -39,6 +39,11 @@ def with_setting(
     return changed if in_order else config
 
 
+def with_monitor(config: Config, *, enabled: bool) -> Config:
+    changed: Config = _replace(config, "monitor.enabled", enabled)
+    return changed
+
+
 def _replace(section: Any, key: str, value: float) -> Any:
     name, _, rest = key.partition(".")
     inner = _replace(getattr(section, name), rest, value) if rest else value

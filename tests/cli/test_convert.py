@@ -1,6 +1,11 @@
 import shutil
 
+import numpy as np
+import pytest
+import soundfile
+
 from tests.support.command import midiconv
+from tests.support.spectrum import pitch_near
 from tests.support.takes import RIFF_KEYS, keys, read_midi
 
 
@@ -33,3 +38,22 @@ def test_a_missing_channel_is_named_with_the_file(riff_file):
     result = midiconv("convert", riff_file, "--channel", 2)
     assert result.stderr.startswith(f"{riff_file}: There is no channel 2: the audio has 1.")
     assert list(riff_file.parent.iterdir()) == [riff_file]
+
+
+def test_render_writes_the_monitors_sound_and_keeps_existing_files(riff_file, tmp_path):
+    sound_file, options = tmp_path / "synth.wav", ["--set", "midi.transpose=5"]
+    assert midiconv("convert", riff_file, "--render", sound_file, *options).returncode == 0
+    sound, rate = soundfile.read(sound_file)
+    assert pitch_near(sound[int(0.3 * rate) : int(0.54 * rate)], rate, 50) == pytest.approx(
+        50, abs=0.05
+    )
+    assert np.abs(sound[-10:]).max() < 1e-3
+
+    before = riff_file.read_bytes()
+    for target, force in ((sound_file, []), (riff_file, ["--force"])):
+        result = midiconv(
+            "convert", riff_file, "-o", tmp_path / "b.mid", "--render", target, *force
+        )
+        assert result.returncode == 1
+        assert not (tmp_path / "b.mid").exists()
+    assert riff_file.read_bytes() == before
