@@ -1,11 +1,11 @@
-"""Listing PortAudio's inputs and choosing one."""
+"""Listing PortAudio's devices and choosing an input."""
 
 import contextlib
 import os
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from midiconv.errors import MidiconvError, Unavailable, quoted
 from midiconv.matching import matching
@@ -17,9 +17,11 @@ NO_INPUTS = (
 )
 _JACK = "JACK Audio Connection Kit"
 
+Direction = Literal["input", "output"]
+
 
 @dataclass(frozen=True)
-class InputDevice:
+class Device:
     index: int
     name: str
     system: str  # ALSA, JACK, Core Audio and so on
@@ -27,6 +29,10 @@ class InputDevice:
     sample_rate: int
     latency_s: float
     is_default: bool
+
+    @property
+    def label(self) -> str:
+        return f'"{self.name}" ({self.system})'
 
 
 def sounddevice() -> Any:
@@ -80,35 +86,43 @@ def _not_started(error: Exception) -> Unavailable:
     )
 
 
-def list_inputs() -> list[InputDevice]:
+def list_inputs() -> list[Device]:
+    return list_devices("input")
+
+
+def list_devices(direction: Direction) -> list[Device]:
     portaudio = sounddevice()
     systems = [api["name"].replace(_JACK, "JACK") for api in portaudio.query_hostapis()]
     return [
-        InputDevice(
+        Device(
             index=device["index"],
             name=device["name"],
             system=systems[device["hostapi"]],
-            channels=device["max_input_channels"],
+            channels=device[f"max_{direction}_channels"],
             sample_rate=round(device["default_samplerate"]),
-            latency_s=device["default_low_input_latency"],
-            is_default=device["index"] == portaudio.default.device[0],
+            latency_s=device[f"default_low_{direction}_latency"],
+            is_default=device["index"] == portaudio.default.device[direction],
         )
         for device in portaudio.query_devices()
-        if device["max_input_channels"] > 0
+        if device[f"max_{direction}_channels"] > 0
     ]
 
 
-def choose_input(wanted: str, inputs: Sequence[InputDevice]) -> InputDevice:
+def choose_input(wanted: str, inputs: Sequence[Device]) -> Device:
     """The input whose name contains `wanted`, or the default one if that is empty."""
     if not inputs:
         raise Unavailable(NO_INPUTS)
     if not wanted:
         return next((device for device in inputs if device.is_default), inputs[0])
-    names = [device.name for device in inputs]
-    found = [inputs[index] for index in matching(wanted, names)]
+    return choose_named(wanted, inputs, "input")
+
+
+def choose_named(wanted: str, devices: Sequence[Device], direction: Direction) -> Device:
+    names = [device.name for device in devices]
+    found = [devices[index] for index in matching(wanted, names)]
     if not found:
         raise Unavailable(
-            f'No input matches "{wanted}". Inputs: {quoted(names)}. '
+            f'No {direction} matches "{wanted}". {direction.title()}s: {quoted(names)}. '
             "A device in use by another program is not listed."
         )
     # Windows lists each interface once per driver system, and they differ in delay.
@@ -116,6 +130,7 @@ def choose_input(wanted: str, inputs: Sequence[InputDevice]) -> InputDevice:
     rivals = {device.name for device in found if device.system == quickest.system}
     if len(rivals) > 1:
         raise MidiconvError(
-            f'"{wanted}" matches several inputs: {quoted(sorted(rivals))}. Give more of the name.'
+            f'"{wanted}" matches several {direction}s: {quoted(sorted(rivals))}. '
+            "Give more of the name."
         )
     return quickest

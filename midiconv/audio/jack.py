@@ -6,6 +6,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from midiconv.audio.devices import Direction
 from midiconv.audio.source import AUTO_CHANNELS, BlockHandler
 from midiconv.config.schema import AudioConfig
 from midiconv.errors import MidiconvError, Unavailable, quoted
@@ -30,8 +31,15 @@ def jack_module() -> Any:
     return jack
 
 
-def choose_outputs(wanted: str, names: Sequence[str], physical: Sequence[str]) -> list[str]:
-    """One client's ports: those whose names contain `wanted`, or the hardware's if it is empty."""
+def choose_ports(client: Any, wanted: str, direction: Direction) -> list[str]:
+    """One client's ports: those whose names contain `wanted`, or the hardware's if it is empty.
+
+    Our input is another client's output.
+    """
+    listening = direction == "input"
+    ports = client.get_ports(is_audio=True, is_output=listening, is_input=not listening)
+    names = [port.name for port in ports if not client.owns(port)]
+    physical = [port.name for port in ports if port.is_physical]
     owners = [_owner(name) for name in names]
     if not wanted:
         found = [name for name in physical if _owner(name) == _owner(physical[0])]
@@ -39,10 +47,11 @@ def choose_outputs(wanted: str, names: Sequence[str], physical: Sequence[str]) -
         found = [names[i] for i in matching(wanted, owners) or matching(wanted, names)]
     if not found:
         what = f'matches "{wanted}"' if wanted else "belongs to a sound card"
-        raise Unavailable(f"No input {what}. JACK's audio sources: {quoted(names)}.")
+        kind = "sources" if listening else "destinations"
+        raise Unavailable(f"No {direction} {what}. JACK's audio {kind}: {quoted(names)}.")
     if len(rivals := sorted({_owner(name) for name in found})) > 1:
         raise MidiconvError(
-            f'"{wanted}" matches several inputs: {quoted(rivals)}. Give more of the name.'
+            f'"{wanted}" matches several {direction}s: {quoted(rivals)}. Give more of the name.'
         )
     return found
 
@@ -54,11 +63,9 @@ class JackSource:
     stall_means: Literal["nothing"] = "nothing"  # the server says when it stops
 
     def __init__(self, client: Any, config: AudioConfig) -> None:
-        ports = client.get_ports(is_audio=True, is_output=True)
-        physical = [port.name for port in ports if port.is_physical]
-        found = choose_outputs(config.device, [port.name for port in ports], physical)
+        found = choose_ports(client, config.device, "input")
         self._outputs = found[: config.inputs_needed or AUTO_CHANNELS]
-        self.name = f'"{found[0] if len(found) == 1 else _owner(found[0])}" (JACK)'
+        self.name = port_label(found)
         self.sample_rate: int = client.samplerate
         self.channels = len(self._outputs)
         self.dropouts = 0
@@ -112,6 +119,11 @@ class JackSource:
             for port in self._inputs:
                 with contextlib.suppress(jack_module().JackError):
                     port.disconnect()
+
+
+def port_label(names: Sequence[str]) -> str:
+    """One port by its name, or several by their client's."""
+    return f'"{names[0] if len(names) == 1 else _owner(names[0])}" (JACK)'
 
 
 def _owner(port_name: str) -> str:

@@ -4,6 +4,7 @@ import contextlib
 import itertools
 import statistics
 import time
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -20,11 +21,16 @@ from midiconv.notes import note_name
 from midiconv.service.process import on_stop_signal
 
 if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
+
     from midiconv.config.schema import Config, MidiConfig
 
 Performance = list[tuple[float, bytes]]
+Accompaniment = Callable[[], contextlib.AbstractContextManager[None]]
 
 SAMPLE_RATE = 48_000
+BLOCK_FRAMES = 128
 TRACK_NAME = "midiconv demo"
 # For the table only: how far a note must move to be called a bend or vibrato.
 BEND_SEMITONES = 0.75
@@ -45,25 +51,31 @@ _HEADER_BYTES = 64
     help="The MIDI file to write.  [default: demo.mid]",
 )
 @click.option("--force", is_flag=True, help="Replace the file even if the demo did not write it.")
-@setting_options("port", "connect")
+@setting_options("port", "connect", "monitor")
 def demo(output: Path, force: bool, settings: SettingOptions) -> None:
     """Synthesize a plucked riff, track it, save the notes and play them to the MIDI port."""
     config = settings.load().config
     click.echo("Tracking a synthesized riff with a hammer-on, a bend and vibrato.")
     with write_atomically(output, overwrite=force or _is_earlier_demo(output)) as file:
-        performance = _track_riff(config)
+        performance, _ = _track_riff(config, SAMPLE_RATE, with_sound=False)
         writer = MidiFileWriter(file, TRACK_NAME)
         for seconds, message in performance:
             writer.add(seconds, message)
         writer.flush()
     _print_notes(transcribe(performance, config.midi.bend_range))
     click.echo(f"Wrote {output}")
+    on_stop_signal(click.get_current_context().exit)
+    accompaniment = _monitor(config) if config.monitor.enabled else contextlib.nullcontext
     try:
-        _play(performance, config.midi)
+        _play(performance, config.midi, accompaniment)
     except MidiconvError as error:
         if config.midi.connect:
             raise
-        click.echo(f"Not played live. {error}")
+        click.echo(
+            f"{'No MIDI was sent' if config.monitor.enabled else 'Not played live'}. {error}"
+        )
+        with accompaniment():
+            pass
 
 
 def _is_earlier_demo(path: Path) -> bool:
@@ -74,21 +86,57 @@ def _is_earlier_demo(path: Path) -> bool:
     return False
 
 
-def _track_riff(config: "Config") -> Performance:
+def _track_riff(
+    config: "Config", rate: int, with_sound: bool
+) -> tuple[Performance, "NDArray[np.float32]"]:
+    """The messages, and the monitor's sound or else silence."""
+    import numpy as np
+
     from midiconv.engine import Engine
     from midiconv.synth.riff import riff
     from midiconv.synth.string import render
 
     tracking = config.tracking
-    mono = render(
-        riff(tracking.lowest_note), SAMPLE_RATE, concert_pitch_hz=tracking.concert_pitch_hz
-    )
+    mono = render(riff(tracking.lowest_note), rate, concert_pitch_hz=tracking.concert_pitch_hz)
     # The riff is one signal, whatever input or pickup is configured.
     one_input = config.audio.model_copy(update={"channel": 1})
+    monitor = config.monitor.model_copy(update={"enabled": with_sound})
     with compile_notice():
-        engine = Engine(config.model_copy(update={"audio": one_input}), SAMPLE_RATE)
-    messages = engine.greeting() + engine.process(mono[:, None]) + engine.finish()
-    return engine.in_seconds(messages, "played")
+        engine = Engine(config.model_copy(update={"audio": one_input, "monitor": monitor}), rate)
+    if with_sound:
+        mono = np.pad(mono, (0, round(engine.tail_s * rate)))
+    sound = np.zeros(len(mono), np.float32)
+    messages = engine.greeting()
+    for start in range(0, len(mono), BLOCK_FRAMES):
+        block = mono[start : start + BLOCK_FRAMES, None]
+        messages += engine.process(block)
+        if with_sound:
+            engine.render(block, sound[start : start + BLOCK_FRAMES])
+    return engine.in_seconds(messages + engine.finish(), "played"), sound
+
+
+def _monitor(config: "Config") -> Accompaniment:
+    """The riff in the monitor's voice, ready to start. With no output, that is said instead."""
+    from midiconv.audio.playback import monitor_output, playing
+
+    try:
+        device = monitor_output(config)
+        _, sound = _track_riff(config, device.sample_rate, with_sound=True)
+    except MidiconvError as error:
+        click.echo(str(error))
+        return contextlib.nullcontext
+
+    @contextlib.contextmanager
+    def accompany() -> Iterator[None]:
+        with contextlib.ExitStack() as stack:
+            try:
+                stack.enter_context(playing(sound, device))
+                click.echo(f"Monitor: {device.label}")
+            except MidiconvError as error:
+                click.echo(str(error))
+            yield
+
+    return accompany
 
 
 def _print_notes(notes: list[HeardNote]) -> None:
@@ -116,16 +164,17 @@ def _swings(bends: list[float]) -> int:
     return sum(1 for _ in itertools.groupby(sides))
 
 
-def _play(performance: Performance, config: "MidiConfig") -> None:
+def _play(performance: Performance, config: "MidiConfig", accompaniment: Accompaniment) -> None:
     from midiconv.midi.ports import MidiOutput
 
-    on_stop_signal(click.get_current_context().exit)
     with contextlib.closing(MidiOutput(config)) as output:
         click.echo(f"Playing: {output.open()}")
-        start = time.monotonic() + CONNECT_WAIT_S
         try:
-            for seconds, message in performance:
-                time.sleep(max(0.0, start + seconds - time.monotonic()))
-                output.send(message)
+            time.sleep(CONNECT_WAIT_S)
+            with accompaniment():  # inside the port's life: see MidiOutput.close
+                start = time.monotonic()
+                for seconds, message in performance:
+                    time.sleep(max(0.0, start + seconds - time.monotonic()))
+                    output.send(message)
         finally:  # zones and MPE play on more channels than closing would silence
             output.silence(sorted({message[0] & ~STATUS_MASK for _, message in performance}))

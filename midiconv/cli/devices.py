@@ -1,18 +1,24 @@
 """`midiconv devices`."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 import click
 
 from midiconv.cli.console import counted
 from midiconv.errors import MidiconvError
 
+if TYPE_CHECKING:
+    from midiconv.audio.devices import Device
+
 
 @click.command()
 def devices() -> None:
-    """List the audio inputs and the MIDI ports."""
+    """List the audio inputs and outputs, and the MIDI ports."""
     _section("Audio inputs (choose one with --device and part of its name)", _audio_inputs)
+    click.echo()
+    _section("Audio outputs (for --monitor; choose one with monitor.device)", _audio_outputs)
     click.echo()
     _section("MIDI ports (play one with --connect and part of its name)", _midi_ports)
 
@@ -30,9 +36,19 @@ def _audio_inputs() -> Iterator[str]:
     from midiconv.audio.devices import choose_input, list_inputs
 
     inputs = list_inputs()
-    default = choose_input("", inputs)
-    width = max(len(device.name) for device in inputs)
-    for device in inputs:
+    return _rows(inputs, choose_input("", inputs))
+
+
+def _audio_outputs() -> Iterator[str]:
+    from midiconv.audio.outputs import choose_output, list_outputs
+
+    outputs = list_outputs()
+    return _rows(outputs, choose_output("", outputs))
+
+
+def _rows(devices: Sequence["Device"], default: "Device") -> Iterator[str]:
+    width = max(len(device.name) for device in devices)
+    for device in devices:
         facts = f"{device.system}, {counted(device.channels, 'channel')}, {device.sample_rate} Hz"
         yield f"{device.name:{width}}  {facts}{', default' if device is default else ''}"
 

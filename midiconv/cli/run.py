@@ -19,6 +19,7 @@ from midiconv.service.process import favour_audio_thread, limit_exit_time
 from midiconv.service.signals import Signals
 
 if TYPE_CHECKING:
+    from midiconv.audio.output import AudioOutput
     from midiconv.audio.source import AudioSource
     from midiconv.config.schema import Config
     from midiconv.service.daemon import Daemon
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
 
 
 @click.command()
-@setting_options("device", "channel", "port", "connect", "record")
+@setting_options("device", "channel", "port", "connect", "monitor", "record")
 def run(settings: SettingOptions) -> None:
     """Play a MIDI port from an audio input, until Ctrl-C.
 
@@ -67,11 +68,14 @@ def _show(statuses: Iterable["Status"], daemon: "Daemon", log: Log) -> None:
         for status in statuses:
             if not introduced and status.state == "playing" and daemon.input.source:
                 introduced = True
-                log.say(_summary(daemon.config, daemon.input.source, status.port))
+                source, output = daemon.input.source, daemon.monitor.output
+                log.say(_summary(daemon.config, source, status.port, output))
             meter.show(status)
 
 
-def _summary(config: "Config", source: "AudioSource", port: str) -> str:
+def _summary(
+    config: "Config", source: "AudioSource", port: str, output: "AudioOutput | None"
+) -> str:
     tracking, midi = config.tracking, config.midi
     fixed = config.audio.channel or source.channels == 1
     channel = f"input {source.channels}" if fixed else "input 1 or 2"
@@ -81,10 +85,12 @@ def _summary(config: "Config", source: "AudioSource", port: str) -> str:
     preset = f"Preset    {config.preset}\n" if config.preset != "default" else ""
     notes = f"{note_name(tracking.lowest_note)} to {note_name(tracking.highest_note)}"
     takes = f"Takes     {config.record.directory}\n" if config.record.directory else ""
+    heard_on = f"{output.name}, {output.buffering()}" if output else "no output yet"
+    monitor = f"Monitor   {heard_on}\n" if config.monitor.enabled else ""
     return (
         f"Audio     {source.name}, {channel}, {source.sample_rate} Hz\n"
         f"Buffer    {source.buffering()}\n"
         f"Tracking  {config.instrument}, {notes}, A = {tracking.concert_pitch_hz:g} Hz\n"
         f"MIDI      {port}, {sent_on}, bend range {midi.bend_range}\n"
-        f"{preset}{takes}Ready.{' Ctrl-C stops.' if sys.stdout.isatty() else ''}"
+        f"{monitor}{preset}{takes}Ready.{' Ctrl-C stops.' if sys.stdout.isatty() else ''}"
     )

@@ -46,6 +46,7 @@ def _table(facts: dict[str, Any]) -> str:
         rows["Callback"] = f"{load}, peak {facts['peak_load']:.1%}"
     rows |= {
         "MIDI": facts["port"],
+        "Monitor": facts.get("monitor"),
         "Clipping": f"{facts['clipped']} samples" if facts["clipped"] else "none",
         "Dropouts": facts["dropouts"],
         "Reconnects": facts["reconnects"],

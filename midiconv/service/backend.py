@@ -1,8 +1,9 @@
-"""What the daemon needs from the system: a MIDI port that lasts, and inputs that come and go."""
+"""What the daemon needs from the system: a MIDI port that lasts, and devices that come and go."""
 
 from collections.abc import Callable, Iterable
 from typing import Protocol
 
+from midiconv.audio.output import AudioOutput
 from midiconv.audio.source import AudioSource
 from midiconv.config.schema import AudioConfig, Config
 from midiconv.errors import MidiconvError
@@ -35,6 +36,8 @@ class Backend(Protocol):
     port: str  # in words; "" while there is none
     retry_s: float  # how often to look for a missing input
     send_at: Callable[[bytes, int], None] | None  # see Relay
+    # Whether a new output takes a new input: for a duplex stream, or a new list of devices.
+    output_opens_with_input: bool
 
     @property
     def control(self) -> ControlInput | None:
@@ -55,6 +58,12 @@ class Backend(Protocol):
 
     def find_source(self, config: AudioConfig) -> AudioSource:
         """Raises Unavailable if there is none yet. The last one must be closed first."""
+
+    def plan_output(self, wanted: str, source: AudioSource) -> None:
+        """Before the source starts: have its stream carry the output too, if it can."""
+
+    def open_output(self, wanted: str, source: AudioSource) -> AudioOutput:
+        """The monitor's output for a started source. Raises Unavailable if there is none."""
 
     def silence(self, channels: Iterable[int]) -> None:
         """Leave the synth silent and unbent, and wait until that has been sent."""

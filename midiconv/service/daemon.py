@@ -6,23 +6,27 @@ from collections.abc import Callable
 
 from midiconv.config.presets import choose_preset
 from midiconv.config.schema import Config
-from midiconv.engine import Engine
 from midiconv.errors import MidiconvError
-from midiconv.midi import protocol
 from midiconv.service.backend import Backend, JackDied, open_backend, port_settings
 from midiconv.service.control_watch import ControlWatch
+from midiconv.service.engines import (
+    idle_engine,
+    may_monitor,
+    needs_new_engine,
+    swap_engine,
+    warm_monitor,
+)
 from midiconv.service.foot import FootControl
 from midiconv.service.input_watch import InputWatch
 from midiconv.service.load import LoadMeter
 from midiconv.service.log import Log
+from midiconv.service.output_watch import OutputWatch
 from midiconv.service.port_watch import PortWatch
 from midiconv.service.presets import programs
-from midiconv.service.recording import TakeRecorder
 from midiconv.service.relay import Relay
 from midiconv.service.status import Status
-
-_ALL_NOTES_OFF = 123
-_USUAL_SAMPLE_RATE = 48_000
+from midiconv.service.sweep import Sweeper
+from midiconv.service.takes import Takes
 
 
 class Daemon:
@@ -35,9 +39,11 @@ class Daemon:
         self, config: Config, log: Log, backends: Callable[[Config], Backend] = open_backend
     ) -> None:
         self.config = config
-        self.relay = Relay(_idle_engine(config), lambda _message: None)
+        self.relay = Relay(idle_engine(config), lambda _message: None)
         self.relay.stop()
-        self.input = InputWatch(self.relay, log)
+        self.monitor = OutputWatch(self.relay, log)
+        self.monitor.want(config.monitor.device if config.monitor.enabled else None)
+        self.input = InputWatch(self.relay, log, self.monitor)
         self.backend: Backend | None = None
         self._port = PortWatch(self.relay, log, self.input.close)
         self._board = ControlWatch(self.relay, log, self.input.close)
@@ -47,18 +53,29 @@ class Daemon:
         self._load = LoadMeter(self.relay)
         self._log = log
         self._backends = backends
-        self._recorder: TakeRecorder | None = None
-        self._swept_dropouts = 0
+        self._takes = Takes(self.relay, log)
+        self._sweeper = Sweeper(self.relay, self.input)
+        self._voice_is_warm = config.monitor.enabled
+        self.prepare(config)
         self._began = time.monotonic()
 
     @property
     def _channels(self) -> list[int]:
         return self.relay.engine.articulator.channels
 
+    def prepare(self, config: Config) -> None:
+        """Compile what `config` and its presets could need, which can take many seconds."""
+        if self.must_prepare(config):
+            warm_monitor(config)
+            self._voice_is_warm = True
+
+    def must_prepare(self, config: Config) -> bool:
+        return not self._voice_is_warm and may_monitor(config)
+
     def start(self) -> None:
         """Begin to play, or to wait for what is missing."""
         self._open()
-        self._restart_recorder()
+        self._takes.restart(self.config.record)
 
     def tick(self) -> None:
         if error := self.relay.error:
@@ -67,10 +84,10 @@ class Daemon:
         self._port.tick(self.backend)
         self._board.tick(self.backend.control)
         self.input.tick(self.backend, self.config)
+        self.monitor.tick(self.backend, self.input.source)
         self._follow_foot()
         self._load.read()
-        if self._swept_dropouts != self.input.dropouts:
-            self._sweep()
+        self._sweeper.tick()
         self._log.flush()
 
     def reload(self, config: Config) -> None:
@@ -83,8 +100,10 @@ class Daemon:
             chosen = None
         self.reconfigure(config)
         self._chosen_preset = chosen
-        if not (self._recorder and self._recorder.path):
-            self._restart_recorder()  # which revives one that a full disk has stopped
+        if self.monitor.is_missing and self.backend and self.backend.output_opens_with_input:
+            self.input.close()  # the next tick scans for both
+        if not self._takes.path:
+            self._takes.restart(self.config.record)  # which revives one that a full disk stopped
 
     def choose_preset(self, name: str) -> None:
         self.reconfigure(choose_preset(self.config, name))
@@ -103,7 +122,7 @@ class Daemon:
                 self._open()
             raise
         if config.record != old.record:
-            self._restart_recorder()
+            self._takes.restart(self.config.record)
 
     def panic(self) -> None:
         self.relay.submit(self.relay.panic)
@@ -112,7 +131,7 @@ class Daemon:
         engine, source = self.relay.engine, self.input.source
         playing = self.input.playing
         wanted_port = self.config.midi.connect or self.config.midi.port
-        take = self._recorder.path if self._recorder else None
+        take = self._takes.path
         return Status(
             state="playing" if playing else "waiting",
             device=source.name if source else self.config.audio.device or "the default input",
@@ -130,6 +149,7 @@ class Daemon:
             recording=str(take) if take else None,
             uptime_s=time.monotonic() - self._began,
             preset=self.config.preset,
+            monitor=self._monitor_status(),
         )
 
     def hush(self) -> None:
@@ -139,8 +159,7 @@ class Daemon:
         finally:
             if self.backend:
                 self.backend.silence(self._channels)
-            if self._recorder:
-                self._recorder.close()
+            self._takes.close()
             self._log.flush()
 
     def close(self) -> None:
@@ -191,6 +210,7 @@ class Daemon:
 
     def _apply(self, config: Config) -> None:
         old = self.config
+        self._choose_output(config)
         if self.backend and port_settings(config) != port_settings(old):
             self.relay.stop()
             self.relay.lift_pedals()
@@ -198,68 +218,40 @@ class Daemon:
             self._close_devices()
         elif config.audio != old.audio:
             self.input.close()
-        if (config.audio, config.tracking) != (old.audio, old.tracking):
-            self._swap_engine(config)
+        if needs_new_engine(old, config):
+            swap_engine(self.relay, self.input.source, old, config)
         elif config != old:
             self.relay.submit(lambda: self.relay.reconfigure(config))
         if _pedal_numbers(config) != _pedal_numbers(old):  # or their release would go unheard
             self.relay.submit(self.relay.lift_pedals)
-        self.relay.submit(self._renew_take_greeting)
+        self.relay.submit(self._takes.renew_greeting)
+        if config.monitor.enabled:
+            self.relay.submit(self.relay.sound.fade_in)
         self.config, self._foot.config = config, config.control
         self._open()
 
-    def _swap_engine(self, config: Config) -> None:
-        relay, source = self.relay, self.input.source
-        if source:
-            engine = Engine(config, source.sample_rate, source.channels)
-        else:
-            engine = _idle_engine(config)
-        greeting = engine.articulator.greeting()
-        old = self.config
-        parting = config.model_copy(update={"audio": old.audio, "tracking": old.tracking})
+    def _choose_output(self, config: Config) -> None:
+        """An open output stays, silent, while a preset could want it again."""
+        monitor = self.monitor
+        wanted = config.monitor.device if config.monitor.enabled else None
+        if wanted is None and may_monitor(config):
+            wanted = monitor.device
+        switched_off = self.config.monitor.enabled and not config.monitor.enabled
+        reopens = config.audio != self.config.audio or port_settings(config) != port_settings(
+            self.config
+        )
+        if wanted != monitor.device or switched_off or reopens:
+            monitor.fade_out()
+        if wanted != monitor.device and self.backend and self.backend.output_opens_with_input:
+            self.input.close()
+        monitor.want(wanted)
 
-        def swap() -> None:
-            relay.release()
-            relay.reconfigure(parting)  # only the old engine knows what to undo, such as MPE
-            relay.swap(engine)
-            relay.emit(greeting)
-
-        relay.submit(swap)
-
-    def _renew_take_greeting(self) -> None:
-        if recorder := self._recorder:
-            recorder.greet_with(self.relay.engine.articulator.greeting())
-
-    def _restart_recorder(self) -> None:
-        self.relay.settle()  # so that the last note ends in the old take
-        old, self._recorder = self._recorder, None
-        if self.config.record.directory:
-            greeting = self.relay.engine.articulator.greeting()
-            self._recorder = TakeRecorder(self.config.record, greeting, self._log.warn_later)
-        self.relay.record = self._recorder.put if self._recorder else None
-        if old:
-            old.close()
-
-    def _sweep(self) -> None:
-        """A late JACK cycle can lose a note-off, so the rest after a dropout gets All Notes Off."""
-        relay = self.relay
-        messages = [protocol.control_change(each, _ALL_NOTES_OFF, 0) for each in self._channels]
-        dropouts = self.input.dropouts
-
-        def sweep() -> None:
-            if relay.engine.articulator.at_rest and self._swept_dropouts != dropouts:
-                self._swept_dropouts = dropouts
-                relay.emit(messages)
-
-        if relay.engine.articulator.at_rest and not self.input.stalled:
-            relay.submit(sweep)
+    def _monitor_status(self) -> str | None:
+        if not self.config.monitor.enabled:
+            return None
+        return self.monitor.output.name if self.monitor.output else "waiting for an output"
 
 
 def _pedal_numbers(config: Config) -> tuple[int | None, ...]:
     control = config.control
     return control.channel, control.sustain, control.hold, control.mute
-
-
-def _idle_engine(config: Config) -> Engine:
-    """An engine for the time without an input."""
-    return Engine(config, _USUAL_SAMPLE_RATE, config.audio.inputs_needed or 1)

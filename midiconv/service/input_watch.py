@@ -10,6 +10,7 @@ from midiconv.errors import MidiconvError, Unavailable
 from midiconv.service import realtime
 from midiconv.service.backend import Backend, JackDied
 from midiconv.service.log import Log
+from midiconv.service.output_watch import OutputWatch
 from midiconv.service.relay import Relay
 
 TICK_S = 0.04
@@ -27,12 +28,13 @@ WAITING = "Waiting for it."
 class InputWatch:
     """Feeds the relay from whatever source the backend finds. Call `tick` every TICK_S."""
 
-    def __init__(self, relay: Relay, log: Log) -> None:
+    def __init__(self, relay: Relay, log: Log, monitor: OutputWatch) -> None:
         self.source: AudioSource | None = None
         self.playing = False  # blocks have come from this source
         self.reconnects = 0
         self._relay = relay
         self._log = log
+        self._monitor = monitor
         self._earlier_dropouts = 0
         self._was_lost = False
         self._frames = 0
@@ -49,7 +51,11 @@ class InputWatch:
         """Start the input, or begin to wait for it. Raises what waiting would not mend."""
         self._cards = sound_cards()
         try:
-            self._start(backend.find_source(config.audio), config)
+            source = backend.find_source(config.audio)
+            if self._monitor.device is not None:
+                backend.plan_output(self._monitor.device, source)
+            self._start(source, config)
+            self._monitor.tick(backend, source)
         except Unavailable as error:
             self._log.warn_once("waiting", f"{error} {WAITING}")
         finally:
@@ -69,6 +75,7 @@ class InputWatch:
     def close(self) -> None:
         """Release the note and let go of the device. A later tick opens it again."""
         self._relay.stop()
+        self._monitor.close()  # a scan for devices must find every stream closed
         self._earlier_dropouts = self.dropouts
         source, self.source, self.playing = self.source, None, False
         if source:

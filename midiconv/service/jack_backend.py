@@ -1,4 +1,4 @@
-"""Audio in and MIDI out in one JACK callback."""
+"""Audio in, MIDI out and the monitor's audio out, in one JACK callback."""
 
 import contextlib
 import time
@@ -7,6 +7,8 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from midiconv.audio.jack import JackSource, jack_module
+from midiconv.audio.jack_output import JackOutput, find_destinations
+from midiconv.audio.output import EARS, AudioOutput
 from midiconv.audio.source import AudioSource
 from midiconv.config.schema import AudioConfig, ControlConfig, MidiConfig
 from midiconv.errors import Unavailable
@@ -26,6 +28,7 @@ class JackBackend:
 
     retry_s = 0.25
     can_hang = False
+    output_opens_with_input = False
 
     def __init__(self, config: MidiConfig, control: ControlConfig | None = None) -> None:
         self.port = ""
@@ -37,6 +40,8 @@ class JackBackend:
         self._client: Any = None
         self._midi: Any = None
         self._source: JackSource | None = None
+        self._output: JackOutput | None = None
+        self._ears: tuple[Any, ...] = ()  # the monitor's ports, once it has been on
         self._destination = ""
         self._server_died = False
 
@@ -61,6 +66,21 @@ class JackBackend:
         self._source = JackSource(self._client, config)
         return self._source
 
+    def plan_output(self, wanted: str, source: AudioSource) -> None:
+        """Ports can be added at any time."""
+
+    def open_output(self, wanted: str, source: AudioSource) -> AudioOutput:
+        if self._client is None or self._server_died:
+            raise Unavailable(NO_SERVER)
+        try:
+            while len(self._ears) < EARS:
+                self._ears += (self._client.outports.register(f"out_{len(self._ears) + 1}"),)
+        except self._jack.JackError as error:
+            raise Unavailable("JACK has no room for the monitor's ports.") from error
+        destinations = find_destinations(self._client, wanted)
+        self._output = JackOutput(self._client, self._ears, destinations)
+        return self._output
+
     def silence(self, channels: Iterable[int]) -> None:
         if self._client is None:
             return
@@ -81,7 +101,8 @@ class JackBackend:
                 if not self._server_died:
                     client.deactivate()
                 client.close()
-        self._source = None
+        self._source = self._output = None
+        self._ears = ()
         self._server_died = False
 
     def _join(self) -> None:
@@ -126,6 +147,8 @@ class JackBackend:
 
     def _process(self, frames: int) -> None:
         self._midi.clear_buffer()
+        for port in self._ears:
+            port.get_array().fill(0)
         if self.control:
             self.control.collect()
         if source := self._source:
@@ -148,3 +171,5 @@ class JackBackend:
         self._attach_control(None)
         if source := self._source:
             source.server_died = True
+        if output := self._output:
+            output.server_died = True

@@ -34,7 +34,7 @@ class MainLoop:
         self._listen()
         self._notifier.ready()
         while not signals.stop_wanted():
-            self._guard.feed(needed=bool(daemon.backend and daemon.backend.can_hang))
+            self._feed_guard()
             if signals.take_reload():
                 self._reload()
             daemon.tick()
@@ -55,7 +55,9 @@ class MainLoop:
         self._notifier.reloading()
         socket = self._daemon.config.service.socket
         try:
-            self._daemon.reload(self._load())
+            config = self._load()
+            self._prepare(config)
+            self._daemon.reload(config)
         except MidiconvError as error:
             if not self._daemon.backend:
                 raise  # not even the old port can be had
@@ -65,6 +67,17 @@ class MainLoop:
                 self._listen()
             self._log.say("Reloaded the configuration.")
         self._notifier.ready()
+
+    def _prepare(self, config: Config) -> None:
+        if self._daemon.must_prepare(config):
+            self._guard.feed(needed=False)
+            with self._notifier.taking_long("Preparing the monitor"):
+                self._daemon.prepare(config)
+            self._feed_guard()
+
+    def _feed_guard(self) -> None:
+        backend = self._daemon.backend
+        self._guard.feed(needed=bool(backend and backend.can_hang))
 
     def _listen(self) -> None:
         self._stop_listening()

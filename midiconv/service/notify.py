@@ -44,13 +44,14 @@ class Notifier:
 
     @contextlib.contextmanager
     def taking_long(self, status: str) -> Iterator[None]:
-        """Keep putting off the start's timeout while the body runs."""
+        """Keep putting off the start's timeout and the watchdog while the body runs."""
         done = threading.Event()
         more_time = f"EXTEND_TIMEOUT_USEC={EXTENSION_S * 1_000_000}"
 
         def extend() -> None:
             while not done.wait(EXTEND_EVERY_S):
                 self._send(more_time)
+                self._send("WATCHDOG=1")
 
         self.status(status)
         self._send(more_time)

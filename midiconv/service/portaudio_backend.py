@@ -1,10 +1,13 @@
-"""Audio in through PortAudio, MIDI out through RtMidi."""
+"""Audio through PortAudio, MIDI out through RtMidi."""
 
 import contextlib
 from collections.abc import Callable, Iterable
 
 from midiconv.audio.devices import let_go, list_inputs, rescan
+from midiconv.audio.output import AudioOutput
+from midiconv.audio.outputs import choose_output, list_outputs, shares_clock
 from midiconv.audio.portaudio import PortAudioSource
+from midiconv.audio.portaudio_output import DuplexOutput, SeparateOutput
 from midiconv.audio.source import AudioSource
 from midiconv.config.schema import AudioConfig, ControlConfig, MidiConfig
 from midiconv.errors import MidiconvError, Unavailable
@@ -17,6 +20,7 @@ class PortAudioBackend:
     """A Backend."""
 
     retry_s = 2.0  # a scan opens every sound card
+    output_opens_with_input = True
 
     def __init__(self, config: MidiConfig, control: ControlConfig | None = None) -> None:
         self.port = ""
@@ -64,6 +68,20 @@ class PortAudioBackend:
         except MidiconvError:
             let_go()  # or it would abort at the next scan, should its JACK server die meanwhile
             raise
+
+    def plan_output(self, wanted: str, source: AudioSource) -> None:
+        assert isinstance(source, PortAudioSource)
+        with contextlib.suppress(MidiconvError):  # `open_output` will say why
+            device = choose_output(wanted, list_outputs(), source.device)
+            if shares_clock(source.device, device):
+                source.duplex = DuplexOutput(device)
+
+    def open_output(self, wanted: str, source: AudioSource) -> AudioOutput:
+        assert isinstance(source, PortAudioSource)
+        if source.duplex:
+            return source.duplex
+        device = choose_output(wanted, list_outputs(), source.device)
+        return SeparateOutput(device, source.sample_rate, source.block_size)
 
     def silence(self, channels: Iterable[int]) -> None:
         self._output.silence(channels)

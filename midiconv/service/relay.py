@@ -13,6 +13,7 @@ from midiconv.engine import Engine
 from midiconv.midi.articulation import Pedal
 from midiconv.midi.protocol import TimedMessage
 from midiconv.service.echo import EchoFilter
+from midiconv.service.sound import Sound
 from midiconv.service.timeline import Timeline
 
 # A block takes microseconds, so one that is not done by then never will be.
@@ -42,6 +43,7 @@ class Relay:
         self.before_block: Action = lambda: None
         self.pedals: set[Pedal] = set()  # those that are down; they outlast an engine
         self.echoes = EchoFilter()
+        self.sound = Sound()
         self.error: Exception | None = None
         self.thread_id = 0
         self.frames = 0  # in all blocks so far
@@ -74,6 +76,8 @@ class Relay:
             self.before_block()
             if messages := self.engine.process(block):
                 self._deliver(messages)
+            if self.engine.monitor:  # only now, so that the MIDI does not wait for it
+                self.sound.render(self.engine, block)
             self.block_size = len(block)
             self.frames += len(block)
             spent_s = time.perf_counter() - began
@@ -132,6 +136,8 @@ class Relay:
         """End the note and go on with another engine."""
         self.release()
         self._clipped_earlier = self.clipped
+        if not self._stopped:  # or what was cut off long ago would sound again
+            engine.take_over(self.engine)
         self.engine = engine
         self._block_start = engine.tracker.samples
         self._timeline.anchor(self._block_start / engine.sample_rate)

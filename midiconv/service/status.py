@@ -22,6 +22,7 @@ class Status:
     recording: str | None  # the take that is being written
     uptime_s: float
     preset: str = "default"
+    monitor: str | None = None  # its output; None when it is off
 
     def as_dict(self) -> dict[str, Any]:
         return dataclasses.asdict(self)

@@ -1,12 +1,12 @@
 import pytest
 
 from midiconv import MidiconvError
-from midiconv.audio.devices import InputDevice, choose_input
+from midiconv.audio.devices import Device, choose_input
 
 
 def inputs(*rows):
     return [
-        InputDevice(index, name, system, 2, 48_000, latency_s, name == "default")
+        Device(index, name, system, 2, 48_000, latency_s, name == "default")
         for index, (name, system, latency_s) in enumerate(rows)
     ]
 
