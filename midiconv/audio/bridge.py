@@ -15,8 +15,8 @@ MARGIN_STEP_S = 0.002
 MAX_MARGIN_S = 0.03
 # A longer gap or backlog is a stopped stream, and not a late callback.
 STALL_S = 0.05
-# The loop's memory starts short, to find the clocks' ratio, and grows so that scheduling jitter does
-# not become vibrato. With these gains it is critically damped, and an error falls as time cubed.
+# The loop's memory starts short, to find the clocks' ratio, and grows so that scheduling jitter
+# does not become vibrato. These gains damp it critically, and an error falls as time cubed.
 FIRST_MEMORY_S = 5.0
 LONGEST_MEMORY_S = 70.0
 PROPORTIONAL_GAIN = 7

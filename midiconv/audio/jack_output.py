@@ -15,6 +15,8 @@ from midiconv.errors import Unavailable
 class JackOutput:
     """An AudioOutput. The client's process callback must clear `ports` in every cycle."""
 
+    thread_id = 0
+
     def __init__(self, client: Any, ports: Sequence[Any], destinations: Sequence[str]) -> None:
         self.name = port_label(destinations)
         self._ports = ports

@@ -12,6 +12,7 @@ class AudioOutput(Protocol):
     """An open output. It is silent for any block that it is not given."""
 
     name: str
+    thread_id: int  # of a thread of its own whose priority is ours to set, once it runs; or 0
 
     def play(self, mono: NDArray[np.float32]) -> None:
         """For the input's callback, with as many frames as that block had."""

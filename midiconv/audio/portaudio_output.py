@@ -1,5 +1,6 @@
 """The monitor's output through PortAudio: half of the input's stream, or a stream of its own."""
 
+import threading
 import time
 from typing import Any
 
@@ -22,6 +23,8 @@ _SERVER_BLOCK_SIZE = 0
 
 class DuplexOutput:
     """An AudioOutput. The input's callback gives it each buffer before the block is handled."""
+
+    thread_id = 0
 
     def __init__(self, device: Device) -> None:
         self.device = device
@@ -51,6 +54,8 @@ class SeparateOutput:
 
     def __init__(self, device: Device, in_rate: int, block_size: int) -> None:
         self.name = device.label
+        self.thread_id = 0
+        self._on_jack = device.system == "JACK"
         self._rate = device.sample_rate
         self._bridge = ClockBridge(in_rate, self._rate)
         self._in_frames = self._out_frames = block_size
@@ -65,7 +70,7 @@ class SeparateOutput:
                     samplerate=self._rate,
                     channels=min(EARS, device.channels),
                     dtype="float32",
-                    blocksize=_SERVER_BLOCK_SIZE if device.system == "JACK" else block_size,
+                    blocksize=_SERVER_BLOCK_SIZE if self._on_jack else block_size,
                     latency=2 * block_size / self._rate,  # one block plays while one is made
                     callback=self._fill,
                 )
@@ -99,6 +104,8 @@ class SeparateOutput:
                 stream.close(ignore_errors=True)
 
     def _fill(self, buffer: NDArray[np.float32], frames: int, _time: Any, _status: Any) -> None:
+        if not self._blocks and not self._on_jack:
+            self.thread_id = threading.get_native_id()
         self._bridge.read(buffer[:, 0])
         buffer[:, 1:] = buffer[:, :1]
         self._out_frames = frames

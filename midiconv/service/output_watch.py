@@ -5,6 +5,7 @@ import time
 from midiconv.audio.output import AudioOutput
 from midiconv.audio.source import AudioSource
 from midiconv.errors import MidiconvError
+from midiconv.service import realtime
 from midiconv.service.backend import Backend
 from midiconv.service.log import Log
 from midiconv.service.relay import Relay
@@ -22,6 +23,7 @@ class OutputWatch:
         self._relay = relay
         self._log = log
         self._warned = False
+        self._promoted = 0
         self._next_try = 0.0
 
     @property
@@ -39,6 +41,9 @@ class OutputWatch:
                 self.close()
                 self._next_try = time.monotonic() + backend.retry_s
                 self._warn(trouble, backend)
+            elif self._promoted != self.output.thread_id:
+                self._promoted = self.output.thread_id
+                realtime.promote(self._promoted)  # a refusal is the input's to report
         elif self.device is not None and source and time.monotonic() >= self._next_try:
             self._open(backend, self.device, source)
 
@@ -53,6 +58,9 @@ class OutputWatch:
         output, self.output = self.output, None
         self._relay.sound.play = None
         self._next_try = 0.0
+        if self._promoted:
+            realtime.demote(self._promoted)  # after an unplug it spins
+            self._promoted = 0
         if output:
             output.close()
 

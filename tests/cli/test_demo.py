@@ -1,5 +1,10 @@
+import numpy as np
+import pytest
+
 from tests.support.command import midiconv
-from tests.support.takes import RIFF_KEYS, keys, read_midi
+from tests.support.jack_rig import Headphones
+from tests.support.spectrum import pitch_near
+from tests.support.takes import RATE, RIFF_KEYS, keys, read_midi
 
 NO_MIDI = ("--set", "midi.api=jack")  # and no server is running
 
@@ -23,3 +28,20 @@ def test_only_the_ornaments_that_were_played_are_named(tmp_path):
     rows = midiconv("demo", *NO_MIDI, cwd=tmp_path).stdout.splitlines()
     remarks = [" ".join(row.split()[6:7]) for row in rows if " s " in row]
     assert remarks == ["", "", "", "legato", "", "", "bend", "", "vibrato"]
+
+
+def test_the_monitor_plays_the_riff(jack_server, tmp_path):
+    phones = Headphones(jack_server)
+    options = ["--monitor", "--set", "monitor.device=phones", "--set", "midi.api=jack"]
+    assert 'Monitor: "phones"' in midiconv("demo", *options, cwd=tmp_path).stdout
+    left = np.trim_zeros(np.concatenate(phones.blocks[:])[:, 0])
+    assert len(left) > 2 * RATE
+    first_note = pitch_near(left[RATE // 20 : RATE // 4], RATE, RIFF_KEYS[0])
+    assert first_note == pytest.approx(RIFF_KEYS[0], abs=0.2)
+
+
+def test_a_missing_output_is_one_line(tmp_path):
+    options = ["--monitor", "--set", "monitor.device=no such headphones"]
+    result = midiconv("demo", *NO_MIDI, *options, cwd=tmp_path)
+    assert result.returncode == 0
+    assert sum("output" in line for line in result.stdout.splitlines()) == 1

@@ -231,3 +231,27 @@ class Recorder:
             self.frames.append(len(self.blocks) * frames + offset)
             self.messages.append(mido.Message.from_bytes(bytes(data)))
         self.blocks.append(self._audio.get_array().copy())
+
+
+class Headphones:
+    """Collects what is sent to "phones:left" and "phones:right"."""
+
+    def __init__(self, server):
+        client = self.client = server.client("phones")
+        self.blocks = []
+        self._ports = [client.inports.register(name) for name in ("left", "right")]
+        client.set_process_callback(self._process)
+        client.activate()
+
+    def listen(self, seconds):
+        """The next stretch of audio, shaped (frames, 2)."""
+        first, count = len(self.blocks), round(seconds * RATE / PERIOD)
+        wait_for(lambda: len(self.blocks) >= first + count)
+        return np.concatenate(self.blocks[first : first + count])
+
+    def unplug(self):
+        self.client.deactivate()
+        self.client.close()
+
+    def _process(self, _frames):
+        self.blocks.append(np.column_stack([port.get_array() for port in self._ports]))
