@@ -4,7 +4,7 @@ Every stage starts from the present level, so nothing makes it jump. The attack 
 line. Decay and release fall quickly and then slowly, as a string does, but they arrive.
 """
 
-from midiconv.dsp.compiler import kernel
+from midiconv.dsp.compiler import inlined, kernel
 from midiconv.synth.patch import Adsr
 
 IDLE, ATTACK, DECAY, SUSTAIN, RELEASE = range(5)
@@ -30,7 +30,7 @@ def release(envelope: Envelope) -> None:
         _begin(envelope, RELEASE)
 
 
-@kernel
+@inlined
 def advance(envelope: Envelope, adsr: Adsr) -> float:
     """The level one sample on."""
     if envelope.stage == SUSTAIN:

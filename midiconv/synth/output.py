@@ -2,7 +2,7 @@
 
 import math
 
-from midiconv.dsp.compiler import kernel
+from midiconv.dsp.compiler import inlined
 
 # Leaves room for rounding to 16 bits.
 CEILING = 0.98
@@ -28,7 +28,7 @@ def set_up_output(output: Output, rate: int) -> None:
     output.at_seam = True
 
 
-@kernel
+@inlined
 def put_out(output: Output, sample: float) -> float:
     if output.at_seam:
         output.seam, output.at_seam = output.last - sample, False

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 from midiconv.config.monitor import Envelope, MonitorConfig
 
-# A level that changes faster than this is heard as a click. A fall has no attack to hide behind.
-SHORTEST_ATTACK_MS = 1.0
-SHORTEST_FALL_MS = 5.0
+# A level that changes faster than this is heard as a click. A fall is steepest at its start.
+SHORTEST_ATTACK_MS = 3.0
+SHORTEST_FALL_MS = 10.0
 # Each response as a mix of the filter's input, its low-pass and its band-pass.
 FILTER_MIXES = {
     "off": (1, 0, 0),

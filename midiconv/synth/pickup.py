@@ -2,7 +2,7 @@
 
 import math
 
-from midiconv.dsp.compiler import kernel
+from midiconv.dsp.compiler import inlined
 
 # Far enough under a bass's low B to leave it alone. An octaver would make a tone of an offset.
 OFFSET_CUTOFF_HZ = 5.0
@@ -19,9 +19,11 @@ def offset_smoothing(rate: int) -> float:
     return 1 - math.exp(-2 * math.pi * OFFSET_CUTOFF_HZ / rate)
 
 
-@kernel
+@inlined
 def pick_up(pickup: Pickup, sample: float, smoothing: float) -> float:
     safe = min(max(sample, -1.0), 1.0) if math.isfinite(sample) else 0.0
     centred = safe - pickup.offset
-    pickup.offset += smoothing * centred if abs(centred) > FLOOR else 0.0
-    return centred if abs(centred) > FLOOR else FLOOR
+    if abs(centred) < FLOOR:
+        return FLOOR
+    pickup.offset += smoothing * centred
+    return centred

@@ -6,7 +6,7 @@ on its tuning, so it stays stable however fast that moves.
 
 import math
 
-from midiconv.dsp.compiler import kernel
+from midiconv.dsp.compiler import inlined, kernel
 
 # As shares of the sample rate. The warped cutoff is infinite at a half.
 LOWEST_CUTOFF = 1e-4
@@ -25,7 +25,7 @@ def warp(cutoff: float) -> float:
     return math.tan(math.pi * min(max(cutoff, LOWEST_CUTOFF), HIGHEST_CUTOFF))
 
 
-@kernel
+@inlined
 def resonate(resonator: Resonator, sample: float, damping: float) -> tuple[float, float]:
     """The low-pass, and the band-pass with a peak of 1. `damping` is 1 / Q."""
     warped = resonator.warped

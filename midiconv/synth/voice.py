@@ -2,11 +2,11 @@
 
 import math
 
-from midiconv.dsp.compiler import kernel
+from midiconv.dsp.compiler import inlined, kernel
 from midiconv.synth import cues
 from midiconv.synth.cues import Cue
 from midiconv.synth.envelope import IDLE, Envelope, advance, release, trigger
-from midiconv.synth.octaver import Octaver, divide, find_phase
+from midiconv.synth.octaver import Octaver, clear, divide, find_phase
 from midiconv.synth.oscillator import saw, sine, square, triangle, wrap
 from midiconv.synth.patch import Patch
 from midiconv.synth.pickup import Pickup
@@ -74,7 +74,7 @@ def obey(voice: Voice, cue: Cue, patch: Patch, rates: Rates) -> None:
     voice.strength.goal = (cue.velocity / MAX_VELOCITY) ** 2
     voice.fall.goal = math.exp(min(cue.fall_db, 0.0) * (math.log(10) / 20))
     if cue.kind != cues.MOVE:
-        find_phase(voice.octaver)
+        find_phase(voice.octaver, patch.gating)
     if cue.kind == cues.PLUCK:
         if voice.amp_envelope.stage == IDLE:
             _wake(voice, patch, rates)
@@ -89,7 +89,7 @@ def let_go(voice: Voice) -> None:
     release(voice.filter_envelope)
 
 
-@kernel
+@inlined
 def sound(voice: Voice, string: float, patch: Patch, rates: Rates) -> float:
     """The next sample of a voice that is not idle, given the string's own."""
     source = _oscillate(voice, patch, rates) + patch.dry * string
@@ -98,7 +98,7 @@ def sound(voice: Voice, string: float, patch: Patch, rates: Rates) -> float:
     return _filter(voice, source, patch, rates) * _gain(voice, patch, rates)
 
 
-@kernel
+@inlined
 def _oscillate(voice: Voice, patch: Patch, rates: Rates) -> float:
     step = _smooth(voice.step, rates.pitch_smoothing)
     phase = voice.phase = wrap(voice.phase + step)
@@ -114,7 +114,7 @@ def _oscillate(voice: Voice, patch: Patch, rates: Rates) -> float:
     return wave
 
 
-@kernel
+@inlined
 def _filter(voice: Voice, source: float, patch: Patch, rates: Rates) -> float:
     advance(voice.filter_envelope, patch.filter_envelope)
     if voice.sweep_left == 0:
@@ -126,7 +126,7 @@ def _filter(voice: Voice, source: float, patch: Patch, rates: Rates) -> float:
     return patch.through * source + patch.low * low + patch.band * band
 
 
-@kernel
+@inlined
 def _gain(voice: Voice, patch: Patch, rates: Rates) -> float:
     by_velocity = 1 + patch.velocity * (_smooth(voice.strength, rates.level_smoothing) - 1)
     by_string = 1 + patch.follow * (_smooth(voice.fall, rates.level_smoothing) - 1)
@@ -136,6 +136,7 @@ def _gain(voice: Voice, patch: Patch, rates: Rates) -> float:
 @kernel
 def _wake(voice: Voice, patch: Patch, rates: Rates) -> None:
     """Forget the last note. Nothing sounds, so nothing needs to glide."""
+    clear(voice.octaver)
     voice.phase = voice.filter_envelope.level = 0.0
     voice.strength.value, voice.fall.value = voice.strength.goal, voice.fall.goal
     voice.filter.band_state = voice.filter.low_state = 0.0
