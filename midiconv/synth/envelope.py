@@ -31,17 +31,17 @@ def release(envelope: Envelope) -> None:
 
 
 @inlined
-def advance(envelope: Envelope, adsr: Adsr) -> float:
-    """The level one sample on."""
+def advance(envelope: Envelope, adsr: Adsr, samples: int) -> float:
+    """The level so many samples on."""
     if envelope.stage == SUSTAIN:
         envelope.level = adsr.sustain
     elif envelope.stage == ATTACK:
-        _move(envelope, 1.0, _remaining(envelope, adsr.attack_step), DECAY)
+        _move(envelope, 1.0, _remaining(envelope, samples * adsr.attack_step), DECAY)
     elif envelope.stage == DECAY:
-        _move(envelope, adsr.sustain, _remaining(envelope, adsr.decay_step) ** 3, SUSTAIN)
+        _move(envelope, adsr.sustain, _remaining(envelope, samples * adsr.decay_step) ** 3, SUSTAIN)
     elif envelope.stage == RELEASE:
         step = max(adsr.release_step, envelope.least_release_step)
-        _move(envelope, 0.0, _remaining(envelope, step) ** 3, IDLE)
+        _move(envelope, 0.0, _remaining(envelope, samples * step) ** 3, IDLE)
     return envelope.level
 
 

@@ -84,9 +84,8 @@ class Monitor:
         desk, old_desk = self._desks, old._desks
         channels = self._voices["pickup"]["channel"].copy()
         count = min(int(old_desk["voices"][0]), len(self._voices))
-        self._voices.view(np.uint8)[: count * self._voices.itemsize] = old._voices[:count].view(
-            np.uint8
-        )
+        inherited = old._voices[:count].view(np.uint8)  # bytes copy quicker than nested fields
+        self._voices.view(np.uint8)[: len(inherited)] = inherited
         self._voices["pickup"]["channel"] = channels
         for field in ("value", "goal"):
             self._voices["step"][field] = np.minimum(

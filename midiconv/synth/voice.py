@@ -17,7 +17,7 @@ PITCH_SMOOTHING_MS = 2.0
 LEVEL_SMOOTHING_MS = 4.0
 # As quick as a note can end without a click.
 SILENCE_MS = 10.0
-# The cutoff is worked out this often, in samples, and moves in a straight line between.
+# Cutoff and loudness are worked out this often, in samples, and move in straight lines between.
 SWEEP_SAMPLES = 16
 # In cycles per sample. A key that is transposed past this stays here, under half the sample rate.
 HIGHEST_STEP = 0.45
@@ -31,7 +31,7 @@ class Rates:
     seconds: float
     concert_step: float
     pitch_smoothing: float
-    level_smoothing: float
+    level_smoothing: float  # but this per sweep
     silence_step: float
 
 
@@ -48,7 +48,9 @@ class Voice:
     fall: Smoothed  # the string's level, as a share of its pluck
     octaver: Octaver
     filter: Resonator
-    sweep: float  # the change in the filter's warped cutoff per sample
+    loudness: float  # what velocity and the string's level leave of the sound
+    cutoff_sweep: float  # this and the next are changes per sample
+    loudness_sweep: float
     sweep_left: int
     amp_envelope: Envelope
     filter_envelope: Envelope
@@ -58,7 +60,7 @@ def set_up_rates(rates: Rates, rate: int, concert_pitch_hz: float) -> None:
     rates.seconds = 1 / rate
     rates.concert_step = concert_pitch_hz / rate
     rates.pitch_smoothing = 1 - math.exp(-1000 / (PITCH_SMOOTHING_MS * rate))
-    rates.level_smoothing = 1 - math.exp(-1000 / (LEVEL_SMOOTHING_MS * rate))
+    rates.level_smoothing = 1 - math.exp(-1000 * SWEEP_SAMPLES / (LEVEL_SMOOTHING_MS * rate))
     rates.silence_step = 1000 / (SILENCE_MS * rate)
 
 
@@ -95,7 +97,14 @@ def sound(voice: Voice, string: float, patch: Patch, rates: Rates) -> float:
     source = _oscillate(voice, patch, rates) + patch.dry * string
     if patch.octaver:
         source += patch.octaver * divide(voice.octaver, string, patch.gating)
-    return _filter(voice, source, patch, rates) * _gain(voice, patch, rates)
+    if voice.sweep_left == 0:
+        _plan_sweep(voice, patch, rates)
+    voice.sweep_left -= 1
+    voice.filter.warped += voice.cutoff_sweep
+    voice.loudness += voice.loudness_sweep
+    low, band = resonate(voice.filter, source, patch.damping)
+    filtered = patch.through * source + patch.low * low + patch.band * band
+    return filtered * voice.loudness * advance(voice.amp_envelope, patch.amp_envelope, 1)
 
 
 @inlined
@@ -114,23 +123,21 @@ def _oscillate(voice: Voice, patch: Patch, rates: Rates) -> float:
     return wave
 
 
-@inlined
-def _filter(voice: Voice, source: float, patch: Patch, rates: Rates) -> float:
-    advance(voice.filter_envelope, patch.filter_envelope)
-    if voice.sweep_left == 0:
-        voice.sweep = (_cutoff(voice, patch, rates) - voice.filter.warped) / SWEEP_SAMPLES
-        voice.sweep_left = SWEEP_SAMPLES
-    voice.sweep_left -= 1
-    voice.filter.warped += voice.sweep
-    low, band = resonate(voice.filter, source, patch.damping)
-    return patch.through * source + patch.low * low + patch.band * band
+@kernel
+def _plan_sweep(voice: Voice, patch: Patch, rates: Rates) -> None:
+    advance(voice.filter_envelope, patch.filter_envelope, SWEEP_SAMPLES)
+    _smooth(voice.strength, rates.level_smoothing)
+    _smooth(voice.fall, rates.level_smoothing)
+    voice.cutoff_sweep = (_cutoff(voice, patch, rates) - voice.filter.warped) / SWEEP_SAMPLES
+    voice.loudness_sweep = (_loudness(voice, patch) - voice.loudness) / SWEEP_SAMPLES
+    voice.sweep_left = SWEEP_SAMPLES
 
 
-@inlined
-def _gain(voice: Voice, patch: Patch, rates: Rates) -> float:
-    by_velocity = 1 + patch.velocity * (_smooth(voice.strength, rates.level_smoothing) - 1)
-    by_string = 1 + patch.follow * (_smooth(voice.fall, rates.level_smoothing) - 1)
-    return advance(voice.amp_envelope, patch.amp_envelope) * by_velocity * by_string
+@kernel
+def _loudness(voice: Voice, patch: Patch) -> float:
+    by_velocity = 1 + patch.velocity * (voice.strength.value - 1)
+    by_string = 1 + patch.follow * (voice.fall.value - 1)
+    return by_velocity * by_string
 
 
 @kernel
@@ -139,6 +146,7 @@ def _wake(voice: Voice, patch: Patch, rates: Rates) -> None:
     clear(voice.octaver)
     voice.phase = voice.filter_envelope.level = 0.0
     voice.strength.value, voice.fall.value = voice.strength.goal, voice.fall.goal
+    voice.loudness = _loudness(voice, patch)
     voice.filter.band_state = voice.filter.low_state = 0.0
     voice.filter.warped, voice.sweep_left = _cutoff(voice, patch, rates), 0
 

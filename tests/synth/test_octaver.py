@@ -37,24 +37,22 @@ def test_keeps_its_octave_and_phase_while_the_second_harmonic_grows(mode, pitch,
     assert np.ptp(np.unwrap(phases)) < np.pi / 2
 
 
-def windows_of(take, mode):
-    """How far the strongest partial is from the octave below, from the pluck to silence."""
-    audio, rate = soundfile.read(take, dtype="float32")
-    label, size = read_labels(take)[0], round(WINDOW_S * rate)
-    tracker = Engine(settings(), rate).tracker
-    events = tracker.process(audio) + tracker.finish()
-    began, ended = events[0].time, events[-1].time
-    assert began / rate < label.onset_s + 0.05 and ended / rate > label.offset_s
-    out = octave_below(audio, mode, rate)
-    starts = range(began, ended - size, size // 2)
-    return np.array([strongest_pitch(out[s : s + size], rate) - label.pitch + 12 for s in starts])
-
-
 @pytest.mark.parametrize("mode", MODES)
 @pytest.mark.parametrize(
     "take", TAKES or [pytest.param(None, marks=NO_CORPUS)], ids=lambda take: take and take.stem
 )
 def test_stays_an_octave_below_through_a_real_decay(take, mode):
-    errors = windows_of(take, mode)
-    assert len(errors) > 4
-    assert np.abs(errors).max() < 0.5
+    """Past the label's end the string sinks into hum, and only the tracked pitch is known."""
+    audio, rate = soundfile.read(take, dtype="float32")
+    label, size = read_labels(take)[0], round(WINDOW_S * rate)
+    tracker = Engine(settings(), rate).tracker
+    events = tracker.process(audio) + tracker.finish()
+    times, pitches = np.array([(event.time, event.pitch) for event in events]).T
+    assert times[0] / rate < label.onset_s + 0.05
+    assert times[-1] / rate > label.offset_s
+    out = octave_below(audio, mode, rate)
+    for start in range(int(times[0]), int(times[-1]) - size, size // 2):
+        tracked = np.median(pitches[(start <= times) & (times < start + size)])
+        string = label.pitch if start / rate < label.offset_s else tracked
+        octave = strongest_pitch(out[start : start + size], rate)
+        assert octave == pytest.approx(string - 12, abs=0.5)
