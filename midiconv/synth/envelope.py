@@ -45,13 +45,13 @@ def advance(envelope: Envelope, adsr: Adsr, samples: int) -> float:
     return envelope.level
 
 
-@kernel
+@inlined
 def _remaining(envelope: Envelope, step: float) -> float:
     envelope.progress += step
     return max(1 - envelope.progress, 0.0)
 
 
-@kernel
+@inlined
 def _move(envelope: Envelope, goal: float, share_left: float, next_stage: int) -> None:
     envelope.level = goal + (envelope.origin - goal) * share_left
     if share_left == 0:

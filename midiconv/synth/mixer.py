@@ -17,6 +17,8 @@ from midiconv.tracking.inputs import Chooser, choose_input
 
 Numbers = NDArray[np.float64]
 
+NEVER = 2**62
+
 
 class Desk:
     patch: Patch  # first, so that the start of the record can be seen as plain numbers
@@ -54,9 +56,10 @@ def mix(
             let_go(voices[index])
     if desk.chooses_input:
         choose_input(desk.chooser, frames, out[:count])
+    due = 0
     for i in range(count):
-        while desk.next_cue < cue_count and cues[desk.next_cue].time <= start + i:
-            _take_cue(desk, voices, cues)
+        if i == due:
+            due = _take_cues(desk, voices, cues, cue_count, start + i) - start
         if desk.glide_left:
             _glide(desk, patch, goal)
         synth = dry = 0.0
@@ -70,18 +73,24 @@ def mix(
                 synth += sound(voice, string, desk.patch, desk.rates)
         out[i] = put_out(desk.output, desk.patch.synth_gain * synth + desk.patch.dry_gain * dry)
     if is_last:
-        while desk.next_cue < cue_count:
-            _take_cue(desk, voices, cues)
+        _take_cues(desk, voices, cues, cue_count, NEVER)
         desk.next_cue = 0
         while desk.voices > desk.strings and voices[desk.voices - 1].amp_envelope.stage == IDLE:
             desk.voices -= 1
 
 
 @kernel
-def _take_cue(desk: Desk, voices: Sequence[Voice], cues: Sequence[Cue]) -> None:
-    cue = cues[desk.next_cue]
-    obey(voices[cue.string], cue, desk.patch, desk.rates)
-    desk.next_cue += 1
+def _take_cues(
+    desk: Desk, voices: Sequence[Voice], cues: Sequence[Cue], count: int, now: int
+) -> int:
+    """Obey the cues that are due, and give the time of the next."""
+    while desk.next_cue < count:
+        cue = cues[desk.next_cue]
+        if cue.time > now:
+            return cue.time
+        obey(voices[cue.string], cue, desk.patch, desk.rates)
+        desk.next_cue += 1
+    return NEVER
 
 
 @kernel

@@ -34,6 +34,7 @@ class Adsr:
 
 @dataclass
 class Patch:
+    oscillator: float  # the sum of the next four
     sine: float
     square: float
     saw: float
@@ -60,6 +61,7 @@ def patch_numbers(config: MonitorConfig, rate: int) -> list[float]:
     sound = config.waveform if config.source == "oscillator" else config.source
     through, low, band = FILTER_MIXES[config.filter.type]
     patch = Patch(
+        oscillator=config.source == "oscillator",
         sine=sound == "sine",
         square=sound == "square",
         saw=sound == "saw",

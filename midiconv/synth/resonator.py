@@ -30,8 +30,8 @@ def resonate(resonator: Resonator, sample: float, damping: float) -> tuple[float
     """The low-pass, and the band-pass with a peak of 1. `damping` is 1 / Q."""
     warped = resonator.warped
     scale = 1 / (1 + warped * (warped + damping))
-    band = scale * (resonator.band_state + warped * (sample - resonator.low_state))
-    low = resonator.low_state + warped * band
-    resonator.band_state = 2 * band - resonator.band_state
-    resonator.low_state = 2 * low - resonator.low_state
+    band_state, low_state = resonator.band_state, resonator.low_state
+    band = scale * (band_state + warped * (sample - low_state))
+    low = low_state + warped * band
+    resonator.band_state, resonator.low_state = 2 * band - band_state, 2 * low - low_state
     return low, damping * band

@@ -94,7 +94,9 @@ def let_go(voice: Voice) -> None:
 @inlined
 def sound(voice: Voice, string: float, patch: Patch, rates: Rates) -> float:
     """The next sample of a voice that is not idle, given the string's own."""
-    source = _oscillate(voice, patch, rates) + patch.dry * string
+    source = patch.dry * string
+    if patch.oscillator:
+        source += _oscillate(voice, patch, rates)
     if patch.octaver:
         source += patch.octaver * divide(voice.octaver, string, patch.gating)
     if voice.sweep_left == 0:
