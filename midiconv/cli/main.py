@@ -7,6 +7,7 @@ import sys
 import click
 
 from midiconv import __version__
+from midiconv.cli.analyze import analyze
 from midiconv.cli.bench import bench
 from midiconv.cli.calibrate import calibrate
 from midiconv.cli.config import config
@@ -20,12 +21,15 @@ from midiconv.cli.preset import preset
 from midiconv.cli.run import run
 from midiconv.cli.service import service
 from midiconv.cli.status import status
+from midiconv.cli.tune import tune
 from midiconv.errors import MidiconvError
 
 
 @click.group(
     commands=[
         run,
+        tune,
+        analyze,
         status,
         panic,
         preset,

@@ -12,6 +12,7 @@ from midiconv.config.profiles import PROFILES
 from midiconv.config.section import Section
 from midiconv.config.values import (
     ANY_CASE,
+    HYPHENATED,
     LISTED,
     Channels,
     Destination,
@@ -28,9 +29,11 @@ from midiconv.config.values import (
 from midiconv.tracking.settings import (
     MAX_SAMPLE_RATE,
     MIN_SAMPLE_RATE,
+    Detector,
     Response,
     StringSettings,
     TrackerSettings,
+    Window,
 )
 
 Backend = Literal["portaudio", "jack"]
@@ -83,6 +86,9 @@ class TrackingConfig(Section):
         description='a list of open strings, highest first, such as ["G2", "D2", "A1", "E1"]',
     )
     frets: Whole = values.whole(24, 5, 36)
+    detector: Annotated[Detector, ANY_CASE] = values.choice("bacf", get_args(Detector))
+    window_size: WholeOrAuto = values.whole(None, 64, 16_384)
+    window: Annotated[Window, HYPHENATED] = values.choice("hann", get_args(Window))
 
 
 class Zone(Section):
@@ -108,6 +114,7 @@ class MidiConfig(Section):
     mode: Annotated[Mode, ANY_CASE] = values.choice("bend", get_args(Mode))
     legato: Switch = values.switch(False)
     bend_range: Whole = values.whole(2, 1, 96)
+    bend_error_cents: Real = values.real(2.0, 0, 50)
     dead_zone_cents: Real = values.real(0.0, 0, 50)
     transpose: Whole = values.whole(0, -MAX_TRANSPOSE, MAX_TRANSPOSE)
     scale: ScaleOrOff = values.scale()

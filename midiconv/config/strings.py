@@ -12,6 +12,9 @@ def tracker_settings(config: Config) -> TrackerSettings:
         gate_open_db=tracking.gate_open_db,
         gate_close_db=tracking.gate_close_db,
         response=tracking.response,
+        detector=tracking.detector,
+        window_size=tracking.window_size,
+        window=tracking.window,
     )
 
 

@@ -49,6 +49,10 @@ def _as_name(value: object) -> object:
     return fold(value) if isinstance(value, str) else value
 
 
+def _as_hyphenated(value: object) -> object:
+    return re.sub(r"[\s_]+", "-", fold(value)) if isinstance(value, str) else value
+
+
 def _as_text(value: object) -> object:
     return str(value).strip() if type(value) in (str, int) else value
 
@@ -96,6 +100,7 @@ def _as_scale(value: object) -> Scale | None:
 
 
 ANY_CASE = BeforeValidator(_as_name)
+HYPHENATED = BeforeValidator(_as_hyphenated)
 LISTED = BeforeValidator(_as_list)
 Whole = Annotated[int, BeforeValidator(_as_number)]
 WholeOrAuto = Annotated[int | None, BeforeValidator(_as_number_or_auto)]

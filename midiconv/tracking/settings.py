@@ -4,6 +4,19 @@ from dataclasses import dataclass
 from typing import Literal
 
 Response = Literal["fast", "balanced", "careful"]
+Detector = Literal["bacf", "yin", "acf", "fft"]
+Window = Literal[
+    "rectangular",
+    "triangular",
+    "bartlett",
+    "bartlett-hann",
+    "hann",
+    "hamming",
+    "blackman",
+    "cosine",
+    "lanczos",
+    "gaussian",
+]
 
 MIN_SAMPLE_RATE = 8_000
 MAX_SAMPLE_RATE = 384_000
@@ -30,3 +43,6 @@ class TrackerSettings:
     gate_open_db: float = -60.0
     gate_close_db: float = -72.0
     response: Response = "balanced"
+    detector: Detector = "bacf"
+    window_size: int | None = None  # these two are for "acf" and "fft"
+    window: Window = "hann"
