@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from midiconv.config.schema import Config
 from midiconv.config.strings import tracker_settings
+from midiconv.detectors.choice import make_tracker
 from midiconv.errors import MidiconvError
 from midiconv.midi.articulation import Articulator, Pedal
 from midiconv.midi.protocol import TimedMessage, Timing
@@ -28,10 +29,8 @@ class Engine:
 
     def __init__(self, config: Config, sample_rate: int, channels: int = 1) -> None:
         _check_input(config, sample_rate, channels)
-        from midiconv.tracking.tracker import Tracker  # loads numba, which takes a while
-
         self.sample_rate = sample_rate
-        self.tracker = Tracker(tracker_settings(config), sample_rate, channels)
+        self.tracker = make_tracker(tracker_settings(config), sample_rate, channels)
         self.articulator = Articulator(config, sample_rate)
         self.monitor: Monitor | None = None
         if config.monitor.enabled:

@@ -28,9 +28,10 @@ _OPTIONS: dict[str, Any] = {
 }
 # Another installation may share the folder, so its cache is left alone while it is in use.
 STALE_CACHE_DAYS = 30
-# The packages whose kernels an entry point may call. The tracker never calls the synth's.
+# The packages whose kernels an entry point may call. The tracker never calls the others'.
 TRACKER_SOURCES = ("dsp", "tracking")
 SYNTH_SOURCES = (*TRACKER_SOURCES, "synth")
+DETECTOR_SOURCES = (*TRACKER_SOURCES, "detectors")
 _COMPILE_JOB = """
 import importlib, pickle, sys
 module, name, signature = pickle.load(sys.stdin.buffer)
@@ -109,8 +110,10 @@ def _compile_elsewhere(function: Any, signature: tuple[Any, ...]) -> None:
 
 
 def _folder_of(function: Any) -> Path | None:
-    in_synth = function.__module__.startswith("midiconv.synth.")
-    return cache_folder(SYNTH_SOURCES) if in_synth else cache_folder()
+    for sources in (SYNTH_SOURCES, DETECTOR_SOURCES):
+        if function.__module__.startswith(f"midiconv.{sources[-1]}."):
+            return cache_folder(sources)
+    return cache_folder()
 
 
 @cache

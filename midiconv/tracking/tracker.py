@@ -82,8 +82,7 @@ class Tracker:
         hops = CHUNK_FRAMES * HOPS_PER_SECOND // sample_rate + 2
         self._reports = np.zeros(2 * hops * len(self._inputs), layout(Report))
         self.samples = 0
-        arguments = (self._array, self._frames, 0, self._mono, self._reports)
-        warm_up(_track, *arguments)
+        self._prepare(settings, sample_rate)
         self._run(0)
 
     def process(self, block: NDArray[Any]) -> list[NoteEvent]:
@@ -132,6 +131,10 @@ class Tracker:
     def clipped(self) -> int:
         """How many samples have reached full scale."""
         return sum(int(source.string.ear.clipped) for source in self._inputs)
+
+    def _prepare(self, settings: TrackerSettings, sample_rate: int) -> None:
+        """Compile what `_run` calls. Another detector replaces these two methods."""
+        warm_up(_track, self._array, self._frames, 0, self._mono, self._reports)
 
     def _run(self, count: int) -> int:
         return _track(self._array, self._frames, count, self._mono, self._reports)  # type: ignore[arg-type]

@@ -1,0 +1,1 @@
+"""The classic pitch detectors, to compare with the default one."""

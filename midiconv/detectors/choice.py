@@ -1,0 +1,15 @@
+"""Making the tracker that the settings choose. Importing this does not load the compiler."""
+
+from typing import TYPE_CHECKING
+
+from midiconv.tracking.settings import TrackerSettings
+
+if TYPE_CHECKING:
+    from midiconv.tracking.tracker import Tracker
+
+
+def make_tracker(settings: TrackerSettings, sample_rate: int, channels: int = 1) -> "Tracker":
+    """A compiled and warm tracker. Only the chosen detector is imported and compiled."""
+    from midiconv.tracking.tracker import Tracker
+
+    return Tracker(settings, sample_rate, channels)
