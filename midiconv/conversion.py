@@ -2,7 +2,7 @@
 
 import contextlib
 import os
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import get_args
@@ -19,6 +19,7 @@ from midiconv.errors import MidiconvError
 from midiconv.files import write_atomically
 from midiconv.midi.protocol import NOTE_ON, STATUS_MASK, TimedMessage, Timing
 from midiconv.midi.smf import DEFAULT_TEMPO_BPM, MidiFileWriter
+from midiconv.midi.thinning import BendThinner, Dated
 
 Progress = Callable[[float], object]
 SoundSink = Callable[[NDArray[np.float32]], None]
@@ -63,13 +64,14 @@ def convert_file(
         if render:
             wav = wav_writer(Path(render), audio.sample_rate, audio.frames, overwrite=overwrite)
             write_sound = files.enter_context(wav)
-        engine = _engine_for(audio, with_monitor(config or Config(), enabled=bool(render)))
-        notes = 0
-        for messages in _track(audio, engine, progress, write_sound):
-            for seconds, message in engine.in_seconds(messages, timing):
-                writer.add(seconds, message)
-                notes += message[0] & STATUS_MASK == NOTE_ON
-            writer.flush()
+        config = with_monitor(config or Config(), enabled=bool(render))
+        engine = _engine_for(audio, config)
+        tracked = _track(audio, engine, progress, write_sound)
+        batches = (engine.in_seconds(messages, timing) for messages in tracked)
+        if timing == "played" and config.midi.bend_error_cents:
+            notes = _write(writer, _thinned(batches, config))
+        else:
+            notes = _write(writer, batches)
         return Conversion(path, notes, audio.seconds_read, tuple(_warnings(audio, notes)))
 
 
@@ -108,6 +110,23 @@ def _track(
         silence = np.zeros((round(engine.tail_s * audio.sample_rate), audio.channels), np.float32)
         engine.process(silence)
         write_sound(_rendered(engine, silence))
+
+
+def _thinned(batches: Iterable[list[Dated]], config: Config) -> Iterator[list[Dated]]:
+    thinner = BendThinner(config.midi.bend_error_cents, config.midi.bend_range)
+    yield from map(thinner.take, batches)
+    yield thinner.finish()
+
+
+def _write(writer: MidiFileWriter, batches: Iterable[list[Dated]]) -> int:
+    """Gives the number of notes."""
+    notes = 0
+    for batch in batches:
+        for seconds, message in batch:
+            writer.add(seconds, message)
+            notes += message[0] & STATUS_MASK == NOTE_ON
+        writer.flush()
+    return notes
 
 
 def _rendered(engine: Engine, block: NDArray[np.float32]) -> NDArray[np.float32]:

@@ -66,7 +66,7 @@ BUILT_IN: dict[str, dict[str, object]] = {
     "sub-octave": {
         "monitor.source": "octaver",
         "monitor.octaver": "invert",
-        "monitor.gain_db": 0,
+        "monitor.gain_db": 6,
         "monitor.dry_mix": 0.4,
         "monitor.velocity": 0,
         "monitor.amp_envelope.sustain": 1,
