@@ -19,7 +19,7 @@ SETTLE_S = 2.0
 SILENCE_S = 2.0
 
 
-@click.command()
+@click.command(short_help="Set the input, gate and velocity from your playing.")
 @click.option(
     "--seconds",
     type=click.IntRange(2, 60),

@@ -21,7 +21,7 @@ _COLOURS = {"ok": "green", "skip": None, "warn": "yellow", "FAIL": "red"}
 _MARGIN = 20
 
 
-@click.command()
+@click.command(short_help="Check this machine, and say how to mend it.")
 @setting_options("device", "channel", "port", "connect")
 def doctor(settings: SettingOptions) -> None:
     """Check this machine and the settings, and say how to mend what is wrong."""

@@ -103,7 +103,7 @@ def fill_mismatch(
     scale = np.float32(1 / math.sqrt(gram.energy[end] - gram.energy[start] + least))
     base = np.float32(1 + penalty)
     # Whole groups of lags, since a loop of a known length becomes one run of vector instructions.
-    for group in range(len(out) // GROUP):
+    for group in range(min(len(out), len(now)) // GROUP):
         for i in range(GROUP):
             lag = np.uint64(GROUP * group + i)
             old_energy = old_end[lag] - old_start[lag] + least

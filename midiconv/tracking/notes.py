@@ -40,7 +40,7 @@ def start_note(
         report(string.outbox, END, note, ago_ms)
     note.old_period = string.follower.period
     lock(string.follower, string.scale, period)
-    note.sounding, note.age_ms = True, ago_ms
+    note.sounding, note.was_lost, note.age_ms = True, False, ago_ms
     note.semitone, note.pitch = semitone, string.follower.pitch
     note.level = note.peak = peak
     note.brightness = brightness(string.ear, period)
