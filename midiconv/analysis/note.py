@@ -1,0 +1,136 @@
+"""The figures of one note."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from midiconv.analysis.harmonics import harmonic_levels
+from midiconv.analysis.parts import Parts, Vibrato, find_vibrato, split
+from midiconv.analysis.passages import OCTAVE, Passage
+from midiconv.analysis.pitch import Curve, hertz, measure_curve
+from midiconv.analysis.recording import Recording
+from midiconv.analysis.series import FRAME_RATE_HZ, Flags, Series, runs
+from midiconv.config.schema import Config
+from midiconv.midi.velocity import shaped_velocity
+
+# A wrong pitch that lasts longer is heard as a pitch, and no longer as part of the attack.
+SLOW_SETTLING_MS = 50.0
+# Half way to rounding to the wrong key.
+TOLERANCE_CENTS = 25.0
+# Longer than a wandering pitch takes to pass through the tolerance.
+SETTLED_FOR_S = 0.03
+# The shortest jump that counts, and the longest break within one: about a low note's period.
+LEAST_OCTAVE_ERROR_S = 0.015
+OCTAVE_ERROR_BREAK_S = 0.03
+# A note that is followed for less of its time than this audibly wavers.
+STEADY_SHARE = 0.8
+# The tone that a tracker has to decide on is that of the note's start.
+HARMONICS_SPAN_S = 0.15
+
+
+class OctaveError(NamedTuple):
+    start_s: float
+    length_s: float
+    octaves: int
+    in_audio: bool  # the wave itself repeats at that octave
+    tracked: bool  # the tracker went there
+
+
+@dataclass(frozen=True)
+class Note:
+    onset_s: float
+    length_s: float
+    key: int
+    string: int  # from 1
+    legato: bool
+    velocity: int
+    curve: Curve
+    tracked_cents: Series  # the tracker's live pitch at each frame; NaN until it has one
+    parts: Parts
+    vibrato: Vibrato | None
+    settling_ms: float | None  # None if it never settled
+    stability: float
+    octave_errors: list[OctaveError]
+    harmonics_db: list[float | None]
+
+    @property
+    def slow(self) -> bool:
+        taken_ms = 1000 * self.length_s if self.settling_ms is None else self.settling_ms
+        return taken_ms > SLOW_SETTLING_MS
+
+    @property
+    def unsteady(self) -> bool:
+        return self.stability < STEADY_SHARE and not self.octave_errors
+
+    @property
+    def flags(self) -> list[str]:
+        raised = {"octave": bool(self.octave_errors), "slow": self.slow, "unsteady": self.unsteady}
+        return [name for name, is_raised in raised.items() if is_raised]
+
+
+def measure_note(recording: Recording, passage: Passage, config: Config) -> Note:
+    concert_pitch_hz = config.tracking.concert_pitch_hz
+    curve = measure_curve(recording, passage, concert_pitch_hz)
+    parts = split(curve.cents)
+    vibrato = find_vibrato(parts.vibrato)
+    latest = np.searchsorted(passage.known_s, curve.times_s, "right") - 1
+    known = latest >= 0
+    tracked = np.where(known, 100 * (passage.pitches[latest] - passage.key), np.nan)
+    follows = (np.abs(tracked - curve.cents) < TOLERANCE_CENTS) & (curve.octaves == 0)
+    swing = vibrato.depth_cents if vibrato else 0.0
+    at_rest = np.abs(curve.cents - parts.detune) < TOLERANCE_CENTS + swing
+    span_s = min(passage.length_s, HARMONICS_SPAN_S)
+    start = recording.between(passage.onset_s, passage.onset_s + span_s, passage.start.string)
+    start_cents = float(np.median(curve.cents[: max(1, round(span_s * FRAME_RATE_HZ))]))
+    start_hz = hertz(passage.key + start_cents / 100, concert_pitch_hz)
+    return Note(
+        onset_s=passage.onset_s,
+        length_s=passage.length_s,
+        key=passage.key,
+        string=passage.start.string + 1,
+        legato=bool(passage.start.legato),
+        velocity=shaped_velocity(passage.start.level_db, config.midi),
+        curve=curve,
+        tracked_cents=tracked,
+        parts=parts,
+        vibrato=vibrato,
+        settling_ms=_settling_ms(passage, curve.times_s, follows & at_rest),
+        stability=float((follows & curve.clear)[known].mean()) if known.any() else 0.0,
+        octave_errors=_octave_errors(curve, tracked),
+        harmonics_db=harmonic_levels(start, recording.sample_rate, start_hz),
+    )
+
+
+def _settling_ms(passage: Passage, times_s: Series, settled: Flags) -> float | None:
+    for first, end in runs(settled):
+        if end - first >= SETTLED_FOR_S * FRAME_RATE_HZ or end == len(settled):
+            # A note that is right from its first report settled then, between two frames.
+            at_once = first == 0 or times_s[first - 1] < passage.known_s[0]
+            return 1000 * float(
+                (passage.known_s[0] if at_once else times_s[first]) - passage.onset_s
+            )
+    return None
+
+
+def _octave_errors(curve: Curve, tracked_cents: Series) -> list[OctaveError]:
+    tracked = np.round(np.nan_to_num(tracked_cents - curve.cents) / (100 * OCTAVE))
+    errors = []
+    for direction in (-1, 1):
+        in_audio, in_tracker = curve.octaves == direction, np.sign(tracked) == direction
+        wrong = in_audio | in_tracker
+        for first, end in runs(~wrong):
+            if first and end < len(wrong) and end - first <= OCTAVE_ERROR_BREAK_S * FRAME_RATE_HZ:
+                wrong[first:end] = True
+        errors += [
+            OctaveError(
+                start_s=float(curve.times_s[first]),
+                length_s=(end - first) / FRAME_RATE_HZ,
+                octaves=direction,
+                in_audio=bool(in_audio[first:end].any()),
+                tracked=bool(in_tracker[first:end].any()),
+            )
+            for first, end in runs(wrong)
+            if end - first >= LEAST_OCTAVE_ERROR_S * FRAME_RATE_HZ
+        ]
+    return sorted(errors)

@@ -1,0 +1,126 @@
+"""From the tracker's events to notes as played: one that jumps an octave is still one note."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from midiconv.analysis.levels import decibels
+from midiconv.analysis.recording import Recording
+from midiconv.analysis.series import Series
+from midiconv.tracking.events import END, START, NoteEvent
+
+OCTAVE = 12
+# The tracker may lose a note for this long as it jumps.
+MAX_GAP_S = 0.06
+# Levels are compared over a period of the lowest notes, clear of the jump itself.
+LEVEL_WINDOW_S = 0.035
+LEVEL_MARGIN_S = 0.01
+# A new pluck is louder than the string that it stops, or comes after a dip as the pick lands.
+PLUCK_RISE_DB = 3.0
+PLUCK_DIP_DB = 9.0
+# Nobody plays a slurred octave this briefly on purpose.
+SLIP_S = 0.08
+
+
+@dataclass(frozen=True)
+class Passage:
+    """One note as played, and what the tracker made of it."""
+
+    start: NoteEvent
+    key: int
+    onset_s: float
+    end_s: float
+    known_s: Series  # when each of the tracker's pitches was known
+    played_s: Series  # and the moment that it describes
+    pitches: Series
+
+    @property
+    def length_s(self) -> float:
+        return self.end_s - self.onset_s
+
+
+def find_passages(recording: Recording) -> list[Passage]:
+    """In order of onset."""
+    passages = []
+    for string in range(recording.audio.shape[1]):
+        passages += _rejoined(_tracked_notes(recording, string), recording)
+    return sorted(passages, key=lambda passage: passage.onset_s)
+
+
+def _tracked_notes(recording: Recording, string: int) -> list[Passage]:
+    notes = []
+    life: list[NoteEvent] = []
+    for event in recording.events:
+        if event.string != string:
+            continue
+        if event.kind == START:
+            life = [event]
+        elif event.kind != END:
+            life.append(event)
+        elif life:
+            rate = recording.sample_rate
+            known, played = np.array([(each.time, each.played) for each in life]).T / rate
+            pitches = np.array([each.pitch for each in life])
+            onset, end = float(played[0]), event.played / rate
+            notes.append(Passage(life[0], life[0].semitone, onset, end, known, played, pitches))
+            life = []
+    return notes
+
+
+def _rejoined(notes: list[Passage], recording: Recording) -> list[Passage]:
+    joined: list[Passage] = []
+    index = 0
+    while index < len(notes):
+        note, following = notes[index], notes[index + 1 : index + 2]
+        index += 1
+        if not (joined and _jumps(joined[-1], note, recording)):
+            joined.append(note)
+            continue
+        last = joined[-1]
+        slurs_on = bool(following) and _unbroken(note, following[0], recording)
+        returns = slurs_on and following[0].key == last.key
+        # A fall that stays is a pull-off to the open string; a rise that stays is an overtone.
+        overtone_took_over = note.key > last.key and not slurs_on
+        if returns:
+            joined[-1] = _join([last, note, following[0]], last.key)
+            index += 1
+        elif last.length_s < min(SLIP_S, note.length_s):
+            joined[-1] = _join([last, note], note.key)
+        elif overtone_took_over or note.length_s < SLIP_S:
+            joined[-1] = _join([last, note], last.key)
+        else:
+            joined.append(note)
+    return joined
+
+
+def _jumps(first: Passage, second: Passage, recording: Recording) -> bool:
+    return abs(second.key - first.key) == OCTAVE and _unbroken(first, second, recording)
+
+
+def _unbroken(first: Passage, second: Passage, recording: Recording) -> bool:
+    """Whether the sound went on from one to the other with no new pluck."""
+    if second.onset_s - first.end_s > MAX_GAP_S:
+        return False
+
+    def level_db(start_s: float, length_s: float) -> float:
+        wave = recording.between(start_s, start_s + length_s, first.start.string)
+        return decibels(float(wave.std()))
+
+    before = level_db(first.end_s - LEVEL_MARGIN_S - LEVEL_WINDOW_S, LEVEL_WINDOW_S)
+    between = level_db(second.onset_s - LEVEL_MARGIN_S, LEVEL_MARGIN_S)
+    after = level_db(second.onset_s + LEVEL_MARGIN_S, LEVEL_WINDOW_S)
+    return second.start.legato or (
+        after < before + PLUCK_RISE_DB and after < between + PLUCK_DIP_DB
+    )
+
+
+def _join(notes: list[Passage], key: int) -> Passage:
+    return Passage(
+        start=notes[0].start,
+        key=key,
+        onset_s=notes[0].onset_s,
+        end_s=notes[-1].end_s,
+        known_s=np.concatenate([note.known_s for note in notes]),
+        played_s=np.concatenate([note.played_s for note in notes]),
+        pitches=np.concatenate([note.pitches for note in notes]),
+    )
