@@ -1,6 +1,7 @@
 """What a running daemon says about itself."""
 
 import dataclasses
+from collections.abc import Callable
 from typing import Any, Literal
 
 
@@ -23,6 +24,10 @@ class Status:
     uptime_s: float
     preset: str = "default"
     monitor: str | None = None  # its output; None when it is off
+    # Measuring takes milliseconds, so it waits until somebody asks for `as_dict`.
+    tuner: Callable[[], dict[str, Any] | None] = dataclasses.field(
+        default=lambda: None, compare=False, repr=False
+    )
 
     def as_dict(self) -> dict[str, Any]:
-        return dataclasses.asdict(self)
+        return {**vars(self), "tuner": self.tuner()}
