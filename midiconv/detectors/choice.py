@@ -1,5 +1,6 @@
 """Making the tracker that the settings choose. Importing this does not load the compiler."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from midiconv.tracking.settings import TrackerSettings
@@ -10,6 +11,11 @@ if TYPE_CHECKING:
 
 def make_tracker(settings: TrackerSettings, sample_rate: int, channels: int = 1) -> "Tracker":
     """A compiled and warm tracker. Only the chosen detector is imported and compiled."""
-    from midiconv.tracking.tracker import Tracker
+    if settings.detector == "bacf":
+        from midiconv.tracking.tracker import Tracker
 
-    return Tracker(settings, sample_rate, channels)
+        return Tracker(settings, sample_rate, channels)
+    from midiconv.detectors.classic import ClassicTracker
+
+    method = import_module(f"midiconv.detectors.{settings.detector}").METHOD
+    return ClassicTracker(method, settings, sample_rate, channels)

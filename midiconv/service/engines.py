@@ -2,8 +2,10 @@
 
 from midiconv.audio.source import AudioSource
 from midiconv.config.schema import Config
+from midiconv.detectors.choice import make_tracker
 from midiconv.engine import Engine
 from midiconv.service.relay import Relay
+from midiconv.tracking.settings import Detector, TrackerSettings
 
 _USUAL_SAMPLE_RATE = 48_000
 
@@ -25,6 +27,16 @@ def warm_monitor(config: Config) -> None:
     """Compile the voice now, so that turning it on later is quick."""
     monitor = config.monitor.model_copy(update={"enabled": True})
     idle_engine(config.model_copy(update={"monitor": monitor}))
+
+
+def detectors_in(config: Config) -> set[Detector]:
+    """The detector in use, and those that a preset could choose."""
+    return {each.tracking.detector for each in (config, *config.presets.values())}
+
+
+def warm_detector(detector: Detector) -> None:
+    """Compile a detector now, so that choosing it later is quick."""
+    make_tracker(TrackerSettings(detector=detector), _USUAL_SAMPLE_RATE)
 
 
 def needs_new_engine(old: Config, new: Config) -> bool:

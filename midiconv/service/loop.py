@@ -71,7 +71,7 @@ class MainLoop:
     def _prepare(self, config: Config) -> None:
         if self._daemon.must_prepare(config):
             self._guard.feed(needed=False)
-            with self._notifier.taking_long("Preparing the monitor"):
+            with self._notifier.taking_long("Preparing the new settings"):
                 self._daemon.prepare(config)
             self._feed_guard()
 

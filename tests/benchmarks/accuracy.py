@@ -10,13 +10,14 @@ import click
 from midiconv.config.loading import load_config
 from midiconv.config.schema import Config
 from midiconv.conversion import convert_file
-from midiconv.tracking.settings import Response
+from midiconv.tracking.settings import Detector, Response
 from tests.benchmarks.playback import Playback
 from tests.benchmarks.scoring import RULES, Figures, Score, pooled, score_take
 from tests.benchmarks.script import folder_argument, run, table
 from tests.benchmarks.takes import TakeSet, find_sets, read_contour, read_labels
 
 DEFAULT_RESPONSE = Config().tracking.response
+DEFAULT_DETECTOR = Config().tracking.detector
 DECIMALS = {
     "notes": 0, "f1": 3, "missed": 0, "extra": 0, "stuck": 0, "lat50": 1, "lat95": 1,
     "low50": 1, "high50": 1, "held": 1, "cents50": 1, "cents95": 1, "off95": 0,
@@ -24,11 +25,15 @@ DECIMALS = {
 
 
 def score_takes(
-    takes: TakeSet, response: str = DEFAULT_RESPONSE, instrument: str | None = None
+    takes: TakeSet,
+    response: str = DEFAULT_RESPONSE,
+    instrument: str | None = None,
+    detector: str = DEFAULT_DETECTOR,
 ) -> dict[Path, Score]:
     """Convert each take with live timing and otherwise default settings, and score the file."""
     instrument = instrument or takes.instrument
-    config = load_config(overrides={"instrument": instrument, "tracking.response": response})
+    tracking = {"tracking.response": response, "tracking.detector": detector}
+    config = load_config(overrides={"instrument": instrument, **tracking})
     scores = {}
     with tempfile.TemporaryDirectory() as scratch:
         midi = Path(scratch) / "take.mid"
@@ -60,12 +65,13 @@ def accuracy_table(results: Mapping[str, Figures]) -> str:
 @folder_argument
 @click.option("--instrument", type=click.Choice(list(RULES)), help="[default: by the set's name]")
 @click.option("--response", type=click.Choice(get_args(Response)), default=DEFAULT_RESPONSE)
+@click.option("--detector", type=click.Choice(get_args(Detector)), default=DEFAULT_DETECTOR)
 @click.option("-v", "--verbose", is_flag=True, help="List each fault.")
-def main(folder: Path, instrument: str | None, response: str, verbose: bool) -> None:
+def main(folder: Path, instrument: str | None, response: str, detector: str, verbose: bool) -> None:
     """Score midiconv on the labelled takes in FOLDER, by default the corpus."""
     results = {}
     for takes in find_sets(folder):
-        scores = score_takes(takes, response, instrument)
+        scores = score_takes(takes, response, instrument, detector)
         results[takes.name] = pooled(scores.values()).figures(RULES[instrument or takes.instrument])
         for take, score in scores.items():
             for seconds, fault in score.faults() if verbose else ():
