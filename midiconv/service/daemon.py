@@ -3,6 +3,7 @@
 import contextlib
 import time
 from collections.abc import Callable
+from typing import Any
 
 from midiconv.config.presets import choose_preset
 from midiconv.config.schema import Config
@@ -10,10 +11,12 @@ from midiconv.errors import MidiconvError
 from midiconv.service.backend import Backend, JackDied, open_backend, port_settings
 from midiconv.service.control_watch import ControlWatch
 from midiconv.service.engines import (
+    detectors_in,
     idle_engine,
     may_monitor,
     needs_new_engine,
     swap_engine,
+    warm_detector,
     warm_monitor,
 )
 from midiconv.service.foot import FootControl
@@ -23,10 +26,10 @@ from midiconv.service.log import Log
 from midiconv.service.output_watch import OutputWatch
 from midiconv.service.port_watch import PortWatch
 from midiconv.service.presets import programs
-from midiconv.service.relay import Relay
 from midiconv.service.status import Status
 from midiconv.service.sweep import Sweeper
 from midiconv.service.takes import Takes
+from midiconv.setup.daemon_tap import TappedRelay
 
 
 class Daemon:
@@ -39,7 +42,7 @@ class Daemon:
         self, config: Config, log: Log, backends: Callable[[Config], Backend] = open_backend
     ) -> None:
         self.config = config
-        self.relay = Relay(idle_engine(config), lambda _message: None)
+        self.relay = TappedRelay(idle_engine(config), lambda _message: None)
         self.relay.stop()
         self.monitor = OutputWatch(self.relay, log)
         self.monitor.want(config.monitor.device if config.monitor.enabled else None)
@@ -56,6 +59,7 @@ class Daemon:
         self._takes = Takes(self.relay, log)
         self._sweeper = Sweeper(self.relay, self.input)
         self._voice_is_warm = config.monitor.enabled
+        self._warm_detectors = {config.tracking.detector}
         self.prepare(config)
         self._began = time.monotonic()
 
@@ -65,11 +69,17 @@ class Daemon:
 
     def prepare(self, config: Config) -> None:
         """Compile what `config` and its presets could need, which can take many seconds."""
-        if self.must_prepare(config):
+        for detector in detectors_in(config) - self._warm_detectors:
+            warm_detector(detector)
+            self._warm_detectors.add(detector)
+        if self._needs_voice(config):
             warm_monitor(config)
             self._voice_is_warm = True
 
     def must_prepare(self, config: Config) -> bool:
+        return self._needs_voice(config) or not detectors_in(config) <= self._warm_detectors
+
+    def _needs_voice(self, config: Config) -> bool:
         return not self._voice_is_warm and may_monitor(config)
 
     def start(self) -> None:
@@ -86,6 +96,7 @@ class Daemon:
         self.input.tick(self.backend, self.config)
         self.monitor.tick(self.backend, self.input.source)
         self._follow_foot()
+        self.relay.follow(self.input.source)
         self._load.read()
         self._sweeper.tick()
         self._log.flush()
@@ -150,6 +161,7 @@ class Daemon:
             uptime_s=time.monotonic() - self._began,
             preset=self.config.preset,
             monitor=self._monitor_status(),
+            tuner=self._tuner_status,
         )
 
     def hush(self) -> None:
@@ -245,6 +257,10 @@ class Daemon:
         if wanted != monitor.device and self.backend and self.backend.output_opens_with_input:
             self.input.close()
         monitor.want(wanted)
+
+    def _tuner_status(self) -> dict[str, Any] | None:
+        self.relay.follow(self.input.source)  # a preset may have changed it since the last tick
+        return self.relay.tuner_facts(self.config) if self.input.playing else None
 
     def _monitor_status(self) -> str | None:
         if not self.config.monitor.enabled:
