@@ -26,6 +26,7 @@ class MainLoop:
         self._notifier = notifier
         self._control: ControlServer | None = None
         self._guard = HangGuard()
+        self._told: Message | None = None
 
     def run(self, signals: Signals) -> Iterator[Status]:
         """Start the daemon and yield its status every tick, until a signal says to stop."""
@@ -39,6 +40,7 @@ class MainLoop:
                 self._reload()
             daemon.tick()
             if self._control:
+                self._told = None
                 self._control.poll()
             status = daemon.status()
             doing = "Playing from" if status.state == "playing" else "Waiting for"
@@ -93,7 +95,10 @@ class MainLoop:
             control.close()
 
     def _status(self, _request: Message) -> Message:
-        return self._daemon.status().as_dict()
+        """Measured once a tick at most, however many clients ask."""
+        if self._told is None:
+            self._told = self._daemon.status().as_dict()
+        return self._told
 
     def _panic(self, _request: Message) -> Message:
         self._daemon.panic()
