@@ -1,4 +1,4 @@
-"""Regenerates the tables in docs/benchmarks.md, both plots and the baseline: `make benchmark`."""
+"""Regenerates the tables in the docs, both plots and the baseline: `make benchmark`."""
 
 import contextlib
 import os
@@ -14,8 +14,15 @@ import click
 from midiconv.bench.measure import measure
 from midiconv.config.schema import Config
 from midiconv.errors import MidiconvError
-from midiconv.tracking.settings import Response
-from tests.benchmarks.accuracy import DEFAULT_RESPONSE, accuracy_table, cell, score_set
+from midiconv.tracking.settings import Detector, Response
+from tests.benchmarks.accuracy import (
+    DEFAULT_DETECTOR,
+    DEFAULT_RESPONSE,
+    accuracy_table,
+    cell,
+    score_set,
+    score_takes,
+)
 from tests.benchmarks.baseline import BASELINE, drops, read_baseline, write_baseline
 from tests.benchmarks.peers import PEERS, QUOTED
 from tests.benchmarks.scoring import RULES, Figures, Score, pooled
@@ -25,6 +32,7 @@ from tests.benchmarks.takes import CORPUS, TakeSet, find_sets
 
 DOCS = Path(__file__).parents[2] / "docs"
 PAGE = DOCS / "benchmarks.md"
+DETECTORS_PAGE = DOCS / "detectors.md"
 README = DOCS.parent / "README.md"
 BENCH_S = 20  # as `midiconv bench`
 
@@ -70,6 +78,30 @@ def _response_table(sets: list[TakeSet], default_scores: Mapping[str, Score]) ->
     return table(["Response", *names], rows)
 
 
+def _detectors_table(sets: list[TakeSet], default_results: Mapping[str, Figures]) -> str:
+    def summary(takes: TakeSet, detector: str) -> str:
+        figures = default_results[takes.name]
+        if detector != DEFAULT_DETECTOR:
+            score = pooled(score_takes(takes, detector=detector).values())
+            figures = score.figures(RULES[takes.instrument])
+        if not figures["notes"]:
+            return f"{cell(figures, 'extra')} extra"
+        return ", ".join(filter(None, (cell(figures, "f1"), cell(figures, "lat50"))))
+
+    detectors = get_args(Detector)
+    rows = ([takes.name, *(summary(takes, each) for each in detectors)] for takes in sets)
+    return table(["Set", *(f"`{each}`" for each in detectors)], rows)
+
+
+def _timing_sections(minutes: int, rounds: int) -> dict[str, str]:
+    click.echo("Timing; keep the machine quiet.", err=True)
+    return {
+        "machine": table(["Figure", "Value"], measure(Config(), BENCH_S).rows()),
+        "speed": speed_table(race_all(CORPUS, minutes, rounds), rounds),
+        "hardware": _hardware(),
+    }
+
+
 def _hardware() -> str:
     processor = platform.processor() or "Unnamed processor"
     with contextlib.suppress(OSError):
@@ -84,7 +116,8 @@ def _hardware() -> str:
 @click.command()
 @minutes_option
 @rounds_option
-def main(minutes: int, rounds: int) -> None:
+@click.option("--no-timing", is_flag=True, help="Leave the tables of speed as they are.")
+def main(minutes: int, rounds: int, no_timing: bool) -> None:
     """Run every benchmark, and rewrite the page, its plots and the baseline."""
     try:
         from tests.benchmarks.latency_plot import draw_latency
@@ -99,21 +132,18 @@ def main(minutes: int, rounds: int) -> None:
     if lacking := QUOTED.keys() - {takes.name for takes in sets}:
         raise MidiconvError(f"{CORPUS} lacks the sets {', '.join(sorted(lacking))}.")
 
-    click.echo("Timing; keep the machine quiet.", err=True)
-    sections = {
-        "machine": table(["Figure", "Value"], measure(Config(), BENCH_S).rows()),
-        "speed": speed_table(race_all(CORPUS, minutes, rounds), rounds),
-        "hardware": _hardware(),
-    }
+    sections = {} if no_timing else _timing_sections(minutes, rounds)
     click.echo("Scoring.", err=True)
     scores = {takes.name: score_set(takes) for takes in sets}
     results = {takes.name: scores[takes.name].figures(RULES[takes.instrument]) for takes in sets}
     sections["peers"] = _peers_table(results)
     sections["accuracy"] = accuracy_table(results)
     sections["response"] = _response_table(sets, scores)
-    click.echo("\n\n".join(sections.values()))
+    detectors = _detectors_table(sets, results)
+    click.echo("\n\n".join([*sections.values(), detectors]))
 
     PAGE.write_text(fill(PAGE.read_text(), sections))
+    DETECTORS_PAGE.write_text(fill(DETECTORS_PAGE.read_text(), {"detectors": detectors}))
     README.write_text(fill(README.read_text(), {"headline": _headline(results)}))
     draw_latency({"guitar": scores["plucks"], "bass": scores["bass-plucks"]}, DOCS / "latency.png")
     draw_tracking(DOCS / "tracking.png")
