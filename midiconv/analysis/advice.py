@@ -33,7 +33,7 @@ def _on_the_signal(take: Take) -> Iterator[str]:
         yield f"The file is cut off or damaged; the first {recording.duration_s:.1f} s were read."
     if not take.notes:
         yield "No notes were found. Check the level, --instrument and --channel."
-    if recording.clipped:
+    if heard.clipped_samples:
         yield "The input clips. Turn the gain down until the hardest pluck stays under -3 dB."
     if take.notes and heard.peak_db < QUIET_PEAK_DB:
         yield "The take is quiet. Turn the gain up, or run `midiconv calibrate`."

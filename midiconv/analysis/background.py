@@ -1,6 +1,6 @@
 """Peak, clipping, noise and hum of a whole take. The last two are heard between its notes."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +11,13 @@ from midiconv.analysis.recording import Recording
 from midiconv.analysis.series import Flags, Series, runs
 
 WINDOWS_PER_BATCH = 400
+# A stage that overloads ahead of the converter flattens the wave below full scale. A round peak
+# spends as long within the top 0.5% as in the next 1.5%; a flat one spends far longer.
+FLAT_TOP = 0.995
+SHOULDER = 0.98
+FLAT_TOP_RATIO = 4
+# Fewer samples than this can be one peak that happens to be flat.
+LEAST_FLAT_SAMPLES = 20
 # The pick scrapes before a note, and the string is still dying after its end.
 NOTE_MARGIN_S = 0.05
 # A pause is as quiet as the quietest tenth of the time between notes, give or take noise's spread.
@@ -25,6 +32,7 @@ HUM_SPAN_S = 8.0
 
 class Background(NamedTuple):
     peak_db: float
+    clipped_samples: int
     clipped_s: list[tuple[float, float]]  # the start and end of each stretch
     noise_floor_db: float | None  # None if the playing never pauses
     hum: hum.Hum | None
@@ -43,25 +51,41 @@ def measure_background(recording: Recording, notes: Sequence[Passage]) -> Backgr
     hum_checked = bool(kept.sum() * window_s >= LEAST_PAUSE_FOR_HUM_S)
     return Background(
         peak_db=levels.decibels(float(peaks.max(initial=0))),
-        clipped_s=[(start * window_s, end * window_s) for start, end in runs(clipped)],
+        clipped_samples=int(clipped.sum()),
+        clipped_s=[(start * window_s, end * window_s) for start, end in runs(clipped > 0)],
         noise_floor_db=noise_db,
         hum=_hum(recording, first * size, np.repeat(kept, size)) if hum_checked else None,
         hum_checked=hum_checked,
     )
 
 
-def _survey(recording: Recording, size: int) -> tuple[Series, Flags]:
-    """Each window's peak without the offset, and whether it reaches full scale."""
-    peaks, clipped = [np.zeros(0)], [np.zeros(0, bool)]
+def _batches(recording: Recording, size: int) -> Iterator[levels.Audio]:
     for first in range(0, len(recording.audio), size * WINDOWS_PER_BATCH):
-        batch = recording.audio[first : first + size * WINDOWS_PER_BATCH]
+        yield recording.audio[first : first + size * WINDOWS_PER_BATCH]
+
+
+def _ceiling(recording: Recording, size: int) -> float:
+    """The level at which the wave is cut flat: full scale, unless it shows a lower one."""
+    top = max((float(np.abs(batch).max()) for batch in _batches(recording, size)), default=0.0)
+    flat, near = (
+        sum(np.count_nonzero(np.abs(batch) >= share * top) for batch in _batches(recording, size))
+        for share in (FLAT_TOP, SHOULDER)
+    )
+    is_flat = near > flat >= max(LEAST_FLAT_SAMPLES, FLAT_TOP_RATIO * (near - flat))
+    return min(FLAT_TOP * top, levels.FULL_SCALE) if is_flat else levels.FULL_SCALE
+
+
+def _survey(recording: Recording, size: int) -> tuple[Series, Series]:
+    """Each window's peak without the offset, and how many of its samples are clipped."""
+    peaks, clipped, ceiling = [np.zeros(0)], [np.zeros(0)], _ceiling(recording, size)
+    for batch in _batches(recording, size):
         starts = np.arange(0, len(batch), size)
         centred = batch - batch.mean(axis=0, dtype=np.float64)
         if len(starts) > 1:  # loud notes are lopsided, and would lend their mean to the pauses
             means = np.add.reduceat(batch, starts, dtype=np.float64)[:-1] / size
             centred = batch - np.median(means, axis=0)
         peaks.append(np.maximum.reduceat(np.abs(centred).max(axis=1), starts))
-        clipped.append(np.maximum.reduceat(np.abs(batch).max(axis=1), starts) >= levels.FULL_SCALE)
+        clipped.append(np.add.reduceat((np.abs(batch) >= ceiling).sum(axis=1), starts))
     return np.concatenate(peaks), np.concatenate(clipped)
 
 
@@ -72,7 +96,9 @@ def _pauses(peaks: Series, notes: Sequence[Passage], window_s: float) -> Flags:
         free[first : int((note.end_s + NOTE_MARGIN_S) / window_s) + 1] = False
     if not free.any():
         return free
-    quietest = np.percentile(peaks[free], QUIETEST_PERCENTILE)
+    # The noise cannot be louder than the ends of the notes. Gaps that are, hold missed playing.
+    groups = (peaks[free], peaks[~free])
+    quietest = min(np.percentile(group, QUIETEST_PERCENTILE) for group in groups if len(group))
     return free & (peaks <= quietest * 10 ** (PAUSE_SPREAD_DB / 20))
 
 

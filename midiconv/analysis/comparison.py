@@ -19,6 +19,8 @@ SAME_ONSET_S = 0.035
 MAX_ONSET_GAP_S = 0.08
 # In aligning, a pair at the expected interval outweighs several that only share a rhythm.
 RIGHT_PITCH_VOTES = 4
+# A pair that strays further than this from the other pairs is two different notes.
+SAME_NOTE_CENTS = 100.0
 # A note with no partner is a stray if it is this short; otherwise the other take missed it.
 STRAY_S = 0.08
 # Smaller differences come and go between two passes over the same playing.
@@ -80,8 +82,10 @@ class Comparison:
             return Verdict(None, "neither has any notes")
         if not (take.notes and other.notes):
             return Verdict(take if take.notes else other, "only it has notes")
-        if 2 * len(self.pairs) < min(len(take.notes), len(other.notes)):
-            return Verdict(None, "too few notes pair up for them to be one performance")
+        usual = self.deviation_cents or 0.0
+        agreeing = sum(abs(pair.deviation_cents - usual) < SAME_NOTE_CENTS for pair in self.pairs)
+        if 2 * agreeing < min(len(take.notes), len(other.notes)):
+            return Verdict(None, "too few notes agree for them to be one performance")
         ours, theirs = self.faults
         if ours != theirs:
             fewer, more = sorted(self.faults)

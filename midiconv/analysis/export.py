@@ -52,7 +52,7 @@ def _take(take: Take) -> dict[str, Any]:
         "noise_floor_db": heard.noise_floor_db,
         "hum": heard.hum._asdict() if heard.hum else None,
         "hum_checked": heard.hum_checked,
-        "clipped_samples": recording.clipped,
+        "clipped_samples": heard.clipped_samples,
         "concert_pitch_hz": take.config.tracking.concert_pitch_hz,
         "tuning_cents": take.tuning_cents,
         "stability": take.stability,

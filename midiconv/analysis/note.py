@@ -1,5 +1,6 @@
 """The figures of one note."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -7,8 +8,8 @@ import numpy as np
 
 from midiconv.analysis.harmonics import harmonic_levels
 from midiconv.analysis.parts import Parts, Vibrato, find_vibrato, split
-from midiconv.analysis.passages import OCTAVE, Passage
-from midiconv.analysis.pitch import Curve, hertz, measure_curve
+from midiconv.analysis.passages import OCTAVE, Passage, join, unbroken
+from midiconv.analysis.pitch import Curve, hertz, measure_curve, vibrato_kept
 from midiconv.analysis.recording import Recording
 from midiconv.analysis.series import FRAME_RATE_HZ, Flags, Series, runs
 from midiconv.config.schema import Config
@@ -23,6 +24,8 @@ SETTLED_FOR_S = 0.03
 # The shortest jump that counts, and the longest break within one: about a low note's period.
 LEAST_OCTAVE_ERROR_S = 0.015
 OCTAVE_ERROR_BREAK_S = 0.03
+# The curve stops this far short of a jump at the note's edge: the windows must clear it.
+EDGE_S = 0.05
 # A note that is followed for less of its time than this audibly wavers.
 STEADY_SHARE = 0.8
 # The tone that a tracker has to decide on is that of the note's start.
@@ -69,11 +72,48 @@ class Note:
         return [name for name, is_raised in raised.items() if is_raised]
 
 
+def measure_notes(recording: Recording, passages: Iterable[Passage], config: Config) -> list[Note]:
+    """A note that the tracker struck again because its sound jumped an octave counts once."""
+    notes: list[Note] = []
+    latest: dict[int, tuple[int, Passage]] = {}  # on each string, with its place in `notes`
+    for passage in passages:
+        note, string = measure_note(recording, passage, config), passage.start.string
+        if string in latest:
+            place, before = latest[string]
+            jump = _jump_between(notes[place], note)
+            # A note that is an octave off from its start never jumped, and may simply be repeated.
+            jumped = jump is not None and jump.start_s > before.onset_s + EDGE_S
+            if (
+                jump
+                and jumped
+                and unbroken(before, passage, recording, min(jump.start_s, before.end_s))
+            ):
+                whole = join([before, passage], passage.key)
+                notes[place], latest[string] = (
+                    measure_note(recording, whole, config),
+                    (place, whole),
+                )
+                continue
+        latest[string] = len(notes), passage
+        notes.append(note)
+    return notes
+
+
+def _jump_between(first: Note, second: Note) -> OctaveError | None:
+    for error in first.octave_errors + second.octave_errors:
+        touches = -EDGE_S < second.onset_s - error.start_s < error.length_s + EDGE_S
+        if touches and first.key == second.key:
+            return error
+    return None
+
+
 def measure_note(recording: Recording, passage: Passage, config: Config) -> Note:
     concert_pitch_hz = config.tracking.concert_pitch_hz
     curve = measure_curve(recording, passage, concert_pitch_hz)
     parts = split(curve.cents)
-    vibrato = find_vibrato(parts.vibrato)
+    if vibrato := find_vibrato(parts.vibrato):
+        kept = vibrato_kept(vibrato.rate_hz, hertz(passage.key, concert_pitch_hz))
+        vibrato = vibrato._replace(depth_cents=vibrato.depth_cents / kept)
     latest = np.searchsorted(passage.known_s, curve.times_s, "right") - 1
     known = latest >= 0
     tracked = np.where(known, 100 * (passage.pitches[latest] - passage.key), np.nan)
@@ -122,15 +162,12 @@ def _octave_errors(curve: Curve, tracked_cents: Series) -> list[OctaveError]:
         for first, end in runs(~wrong):
             if first and end < len(wrong) and end - first <= OCTAVE_ERROR_BREAK_S * FRAME_RATE_HZ:
                 wrong[first:end] = True
-        errors += [
-            OctaveError(
-                start_s=float(curve.times_s[first]),
-                length_s=(end - first) / FRAME_RATE_HZ,
-                octaves=direction,
-                in_audio=bool(in_audio[first:end].any()),
-                tracked=bool(in_tracker[first:end].any()),
-            )
-            for first, end in runs(wrong)
-            if end - first >= LEAST_OCTAVE_ERROR_S * FRAME_RATE_HZ
-        ]
+        for first, end in runs(wrong):
+            heard, followed = np.flatnonzero(in_audio[first:end]), in_tracker[first:end].any()
+            if end - first < LEAST_OCTAVE_ERROR_S * FRAME_RATE_HZ:
+                continue
+            if 2 * len(heard) > end - first:  # the audio dates it; the tracker only lags behind
+                first, end = first + int(heard[0]), first + int(heard[-1]) + 1
+            start_s, length_s = float(curve.times_s[first]), (end - first) / FRAME_RATE_HZ
+            errors.append(OctaveError(start_s, length_s, direction, len(heard) > 0, bool(followed)))
     return sorted(errors)

@@ -25,6 +25,8 @@ SWING_LENGTH_RATIO = 1.4
 SWING_DEPTH_RATIO = 2.0
 # The vibrato is carried past each end as it was over this many cycles.
 END_CYCLES = 1.5
+# And the slope, as it was over this long: more than a cycle of the usual vibrato.
+END_SLOPE_S = 0.3
 
 
 class Vibrato(NamedTuple):
@@ -41,17 +43,13 @@ class Parts(NamedTuple):
 
 def split(cents: Series) -> Parts:
     """The parts add up to `cents`, which is sampled at FRAME_RATE_HZ."""
-    frames = np.arange(len(cents))
-    trend = np.polyval(np.polyfit(frames, cents, 1), frames) if len(cents) > 1 else cents
-    rest = cents - trend
-    slow, middle = _bands(rest, None)
+    course, middle = _bands(cents, None)
     if vibrato := find_vibrato(middle):
-        slow, middle = _bands(rest, vibrato.rate_hz)
-    course = trend + slow
+        course, middle = _bands(cents, vibrato.rate_hz)
     unbent = np.abs(cents - middle * bool(vibrato)) < UNBENT_CENTS
     steady = course if vibrato else cents
     detune = float(np.median(steady[unbent] if unbent.any() else steady))
-    return Parts(detune, course - detune, middle, rest - slow - middle)
+    return Parts(detune, course - detune, middle, cents - course - middle)
 
 
 def find_vibrato(band: Series) -> Vibrato | None:
@@ -88,26 +86,41 @@ def _vibrato_gain(hertz: Series) -> Series:
     return (1 - _low_pass(hertz, ENVELOPE_BELOW_HZ)) * _low_pass(hertz, FLUCTUATION_ABOVE_HZ)
 
 
-def _bands(rest: Series, vibrato_hz: float | None) -> tuple[Series, Series]:
-    lead, tail = _lead_in(rest, vibrato_hz), _lead_in(rest[::-1], vibrato_hz)[::-1]
-    padded = np.concatenate([lead, rest, tail])
-    spectrum, hertz = np.fft.rfft(padded), np.fft.rfftfreq(len(padded), 1 / FRAME_RATE_HZ)
+def _bands(cents: Series, vibrato_hz: float | None) -> tuple[Series, Series]:
+    """The slow band and the vibrato's. The filters see no trend and no edge to ring on."""
+    lead, tail = _lead_in(cents, vibrato_hz), _lead_in(cents[::-1], vibrato_hz)[::-1]
+    padded = np.concatenate([lead, cents, tail])
+    trend = np.linspace(padded[0], padded[-1], len(padded))
+    spectrum = np.fft.rfft(padded - trend)
+    hertz = np.fft.rfftfreq(len(padded), 1 / FRAME_RATE_HZ).astype(np.float64)
     slow, middle = (
-        np.fft.irfft(spectrum * gain, len(padded))[len(lead) : -len(tail)]
+        np.fft.irfft(spectrum * gain, len(padded))
         for gain in (_low_pass(hertz, ENVELOPE_BELOW_HZ), _vibrato_gain(hertz))
     )
-    return slow, middle
+    inside = slice(len(lead), -len(tail))
+    return (trend + slow)[inside], middle[inside]
 
 
-def _lead_in(rest: Series, vibrato_hz: float | None) -> Series:
-    """What might have come before: the vibrato carried on, over a mirror image of all else."""
+def _lead_in(cents: Series, vibrato_hz: float | None) -> Series:
+    """What might have come before: vibrato and slope carried on, over a mirror of all else."""
     count = round(PADDING_S * FRAME_RATE_HZ)
-    times = np.arange(-count, len(rest)) / FRAME_RATE_HZ
-    swing = np.zeros(len(times))
+    frames = np.arange(-count, len(cents))
+    carried = np.zeros(len(frames))
     if vibrato_hz:
-        phase = 2 * np.pi * vibrato_hz * times
-        basis = np.column_stack([np.sin(phase), np.cos(phase), times, np.ones(len(times))])
+        phase = 2 * np.pi * vibrato_hz * frames / FRAME_RATE_HZ
+        basis = np.column_stack([np.sin(phase), np.cos(phase), frames, np.ones(len(frames))])
         span = round(END_CYCLES * FRAME_RATE_HZ / vibrato_hz)
-        weights = np.linalg.lstsq(basis[count:][:span], rest[:span], rcond=None)[0]
-        swing = basis[:, :2] @ weights[:2]
-    return np.pad(rest - swing[count:], (count, 0), "symmetric")[:count] + swing[:count]
+        weights = np.linalg.lstsq(basis[count:][:span], cents[:span], rcond=None)[0]
+        carried = basis[:, :2] @ weights[:2]
+    carried = carried + frames * _first_slope(cents - carried[count:])
+    return np.pad(cents - carried[count:], (count, 0), "symmetric")[:count] + carried[:count]
+
+
+def _first_slope(cents: Series) -> float:
+    """Per frame. A step fools one estimate and a wobble the other, so the gentler one counts."""
+    half = min(len(cents), round(END_SLOPE_S * FRAME_RATE_HZ)) // 2
+    if not half:
+        return 0.0
+    by_steps = np.median(np.diff(cents[: 2 * half]))
+    by_halves = (np.median(cents[half : 2 * half]) - np.median(cents[:half])) / half
+    return float(np.median([by_steps, by_halves, 0.0]))

@@ -17,9 +17,9 @@ LEVEL_WINDOW_S = 0.035
 LEVEL_MARGIN_S = 0.01
 # A new pluck is louder than the string that it stops, or comes after a dip as the pick lands.
 PLUCK_RISE_DB = 3.0
-PLUCK_DIP_DB = 9.0
+PLUCK_DIP_DB = 3.5
 # Nobody plays a slurred octave this briefly on purpose.
-SLIP_S = 0.08
+SLIP_S = 0.05
 
 
 @dataclass(frozen=True)
@@ -77,44 +77,50 @@ def _rejoined(notes: list[Passage], recording: Recording) -> list[Passage]:
             joined.append(note)
             continue
         last = joined[-1]
-        slurs_on = bool(following) and _unbroken(note, following[0], recording)
+        slurs_on = bool(following) and unbroken(note, following[0], recording, last.end_s)
         returns = slurs_on and following[0].key == last.key
         # A fall that stays is a pull-off to the open string; a rise that stays is an overtone.
         overtone_took_over = note.key > last.key and not slurs_on
         if returns:
-            joined[-1] = _join([last, note, following[0]], last.key)
+            joined[-1] = join([last, note, following[0]], last.key)
             index += 1
         elif last.length_s < min(SLIP_S, note.length_s):
-            joined[-1] = _join([last, note], note.key)
+            joined[-1] = join([last, note], note.key)
         elif overtone_took_over or note.length_s < SLIP_S:
-            joined[-1] = _join([last, note], last.key)
+            joined[-1] = join([last, note], last.key)
         else:
             joined.append(note)
     return joined
 
 
 def _jumps(first: Passage, second: Passage, recording: Recording) -> bool:
-    return abs(second.key - first.key) == OCTAVE and _unbroken(first, second, recording)
+    return abs(second.key - first.key) == OCTAVE and unbroken(first, second, recording)
 
 
-def _unbroken(first: Passage, second: Passage, recording: Recording) -> bool:
-    """Whether the sound went on from one to the other with no new pluck."""
+def unbroken(
+    first: Passage, second: Passage, recording: Recording, jump_s: float | None = None
+) -> bool:
+    """Whether the sound went on from one to the other with no new pluck.
+
+    A note that comes back from a jump at `jump_s` may be as loud again as it was before that.
+    """
     if second.onset_s - first.end_s > MAX_GAP_S:
         return False
 
-    def level_db(start_s: float, length_s: float) -> float:
-        wave = recording.between(start_s, start_s + length_s, first.start.string)
+    def level_db(end_s: float, length_s: float = LEVEL_WINDOW_S) -> float:
+        wave = recording.between(end_s - length_s, end_s, first.start.string)
         return decibels(float(wave.std()))
 
-    before = level_db(first.end_s - LEVEL_MARGIN_S - LEVEL_WINDOW_S, LEVEL_WINDOW_S)
-    between = level_db(second.onset_s - LEVEL_MARGIN_S, LEVEL_MARGIN_S)
-    after = level_db(second.onset_s + LEVEL_MARGIN_S, LEVEL_WINDOW_S)
-    return second.start.legato or (
-        after < before + PLUCK_RISE_DB and after < between + PLUCK_DIP_DB
-    )
+    period_s = 2 ** ((69 - first.key) / OCTAVE) / 440
+    before = level_db(first.end_s - LEVEL_MARGIN_S)
+    between = level_db(second.onset_s, max(LEVEL_MARGIN_S, period_s))
+    after = level_db(second.onset_s + LEVEL_MARGIN_S + LEVEL_WINDOW_S)
+    loudest = before if jump_s is None else max(before, level_db(jump_s - LEVEL_MARGIN_S))
+    rose, dipped = after > loudest + PLUCK_RISE_DB, between < min(before, after) - PLUCK_DIP_DB
+    return second.start.legato or not (rose or dipped)
 
 
-def _join(notes: list[Passage], key: int) -> Passage:
+def join(notes: list[Passage], key: int) -> Passage:
     return Passage(
         start=notes[0].start,
         key=key,

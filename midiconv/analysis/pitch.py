@@ -48,9 +48,19 @@ def hertz(pitch: float, concert_pitch_hz: float) -> float:
     return float(concert_pitch_hz * 2 ** ((pitch - 69) / OCTAVE))
 
 
+def vibrato_kept(rate_hz: float, pitch_hz: float) -> float:
+    """The share of a vibrato's depth that survives averaging over the period and the window."""
+    period_s = 1 / pitch_hz
+    return float(np.sinc(rate_hz * period_s) * np.sinc(rate_hz * (_window_s(pitch_hz) - period_s)))
+
+
+def _window_s(pitch_hz: float) -> float:
+    return max(PITCH_WINDOW_PERIODS / pitch_hz, SHORTEST_WINDOW_S)
+
+
 def measure_curve(recording: Recording, note: Passage, concert_pitch_hz: float) -> Curve:
     """At least one frame, all with their windows inside the note if it is long enough."""
-    window_s = max(PITCH_WINDOW_PERIODS / hertz(note.key, concert_pitch_hz), SHORTEST_WINDOW_S)
+    window_s = _window_s(hertz(note.key, concert_pitch_hz))
     count = max(1, math.floor((note.length_s - window_s) * FRAME_RATE_HZ) + 1)
     times = note.onset_s + max(0, min(window_s, note.length_s)) / 2
     times_s = times + np.arange(count) / FRAME_RATE_HZ

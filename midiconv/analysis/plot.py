@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from midiconv.analysis.comparison import Comparison
+from midiconv.analysis.note import Note
 from midiconv.analysis.recording import Recording
 from midiconv.analysis.series import Series
 from midiconv.analysis.take import Take
@@ -23,7 +24,10 @@ SPECTRUM_HZ = (40, 5000)
 # Parts the harmonics of a low E, and still shows the notes of a run.
 SPECTRUM_WINDOW_S = 0.06
 SPECTRUM_RANGE_DB = 70
-# More names than this overlap.
+# A note's name is about this wide, as a share of the plot; and this many semitones high.
+NAME_WIDTH = 0.025
+NAME_SEMITONES = 2
+# More names than this hide the curves.
 MAX_NAMED_NOTES = 48
 INK, BLUE, PALE, ORANGE, GREEN, RED = (
     "#27364b", "#1463c7", "#d3e3f8", "#ef8a17", "#1b9e77", "#d62839",
@@ -54,11 +58,13 @@ def write_plot(file: BinaryIO, take: Take, comparison: Comparison | None = None)
     faults.set(xlabel="Time (s)", xlim=(0, take.recording.duration_s or 1))
     labels = ("Wave", "Spectrum (Hz)", "Pitch", "Periodicity", "Faults")
     for axes, label in zip(panels, labels, strict=True):
-        axes.set_ylabel(label)
+        axes.set_ylabel(label, fontsize=9)
         axes.spines[["top", "right"]].set_visible(False)
         axes.tick_params(labelsize=9)
     figure.align_ylabels()
     wave.set_title(_name(take), loc="left", fontweight="bold")
+    if not (comparison or take.background.clipped_s or any(note.flags for note in take.notes)):
+        faults.text(0.5, 0.5, "none", ha="center", va="center", transform=faults.transAxes)
     if take.notes:
         summary = f"tuning {take.tuning_cents:+z.1f} cents, stability {take.stability:.0%}"
         wave.set_title(summary, loc="right", fontsize=10)
@@ -120,15 +126,36 @@ def _draw_notes(axes: Axes, take: Take) -> None:
     times = _joined(note.curve.times_s for note in notes)
     axes.plot(times, tracked, color=ORANGE, linewidth=2.6, label="tracked live")
     if len(notes) <= MAX_NAMED_NOTES:
-        for note in notes:
-            axes.annotate(
-                note_name(note.key),
-                (note.onset_s, note.key + 0.5),
-                (0, 2),
-                textcoords="offset points",
-                fontsize=8,
-                color=INK,
-            )
+        _name_notes(axes, take)
+
+
+def _name_notes(axes: Axes, take: Take) -> None:
+    named: list[Note] = []
+    width_s = NAME_WIDTH * take.recording.duration_s
+    for note in take.notes:
+        beside = (each for each in named if note.onset_s - each.onset_s < width_s)
+        if any(abs(each.key - note.key) < NAME_SEMITONES for each in beside):
+            continue
+        named.append(note)
+        axes.annotate(
+            note_name(note.key),
+            (note.onset_s, note.key - 0.5),
+            (0, -3),
+            va="top",
+            textcoords="offset points",
+            fontsize=8,
+            color=INK,
+        )
+
+
+def _heard(note: Note) -> Series:
+    """The measured pitch, with the octave jumps that count and without the bridged frames."""
+    curve = note.curve
+    pitch = note.key + curve.cents / 100
+    for error in note.octave_errors:
+        within = (curve.times_s >= error.start_s) & (curve.times_s < error.start_s + error.length_s)
+        pitch[within] += 12 * curve.octaves[within]
+    return np.where(curve.clear, pitch, np.nan)
 
 
 def _draw_curves(
@@ -142,7 +169,7 @@ def _draw_curves(
 ) -> None:
     notes = take.notes
     times = _joined(note.curve.times_s for note in notes) + shift_s
-    heard = _joined(note.key + note.curve.cents / 100 + 12 * note.curve.octaves for note in notes)
+    heard = _joined(map(_heard, notes))
     pitch.plot(times, heard + semitones, color=colour, linewidth=1.1, label=label)
     clarity = _joined(note.curve.periodicity for note in notes)
     periodicity.plot(times, clarity, color=colour, linewidth=1)

@@ -8,7 +8,7 @@ from typing import BinaryIO
 
 import numpy as np
 
-from midiconv.analysis.levels import Audio, clipped_samples
+from midiconv.analysis.levels import Audio
 from midiconv.audio.file import AudioFile
 from midiconv.config.schema import Config
 from midiconv.config.strings import tracker_settings
@@ -27,7 +27,6 @@ class Recording:
     sample_rate: int
     audio: Audio  # shaped (frames, strings); finite
     events: list[NoteEvent]
-    clipped: int
     cut_off: bool
 
     @property
@@ -61,7 +60,7 @@ def read_recording(
             raise MidiconvError(f"{path}: {error}") from error
         try:
             with tempfile.TemporaryFile() as spool:
-                events, clipped = _track(file, settings, spool, progress)
+                events = _track(file, settings, spool, progress)
                 spool.flush()
                 flat = np.memmap(spool, np.float32, "r") if spool.tell() else np.zeros(0)
         except OSError as error:
@@ -70,7 +69,7 @@ def read_recording(
                 "Set TMPDIR to a folder with more room."
             ) from error
         audio = np.asarray(flat).reshape(-1, len(settings.strings))
-        return Recording(path, file.sample_rate, audio, events, clipped, file.cut_off)
+        return Recording(path, file.sample_rate, audio, events, file.cut_off)
 
 
 def _track(
@@ -78,21 +77,19 @@ def _track(
     settings: TrackerSettings,
     spool: BinaryIO,
     progress: Callable[[float], object] | None,
-) -> tuple[list[NoteEvent], int]:
+) -> list[NoteEvent]:
     from midiconv.detectors.choice import make_tracker
 
     tracker = make_tracker(settings, file.sample_rate, file.channels)
     events: list[NoteEvent] = []
-    clipped = 0
     for block in file.blocks():
         events += tracker.process(block)
         channels = [tracker.channel if s.channel is None else s.channel for s in settings.strings]
         heard = block[:, channels]
-        clipped += clipped_samples(heard)
         spool.write(np.where(np.abs(heard) < LARGEST_SAMPLE, heard, np.float32(0)).tobytes())
         if progress:
             progress(file.share_read)
-    return events + tracker.finish(), clipped
+    return events + tracker.finish()
 
 
 def _widened(settings: TrackerSettings, semitones: int) -> TrackerSettings:

@@ -8,6 +8,7 @@ from rich.text import Text
 
 from midiconv.analysis.advice import advise
 from midiconv.analysis.comparison import Comparison
+from midiconv.analysis.levels import SILENCE_DB
 from midiconv.analysis.note import Note
 from midiconv.analysis.take import Take
 from midiconv.notes import note_name
@@ -66,13 +67,14 @@ def _figures(take: Take) -> dict[str, str]:
     hum = "none" if heard.hum_checked else "no pause to hear it in"
     if heard.hum:
         hum = f"{heard.hum.mains_hz} Hz at {heard.hum.level_db:.0f} dB"
+    noise = _number(heard.noise_floor_db, ".0f", " dB", "no pause to hear it in")
     settling = _number(take.settling_ms, ".0f", " ms")
     return {
         "Audio": f"{recording.duration_s:.1f} s at {recording.sample_rate} Hz",
         "Notes": str(len(take.notes)),
         "Peak": _number(heard.peak_db, ".1f", " dB"),
-        "Clipped samples": str(recording.clipped),
-        "Noise floor": _number(heard.noise_floor_db, ".0f", " dB", "no pause to hear it in"),
+        "Clipped samples": str(heard.clipped_samples),
+        "Noise floor": "digital silence" if heard.noise_floor_db == SILENCE_DB else noise,
         "Hum": hum,
         "Tuning": _number(take.tuning_cents, "+.1f", " cents"),
         "Stability": _number(take.stability, ".0%"),

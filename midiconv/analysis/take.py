@@ -1,15 +1,15 @@
 """The analysis of one recording."""
 
 import statistics
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
 from midiconv.analysis.background import Background, measure_background
-from midiconv.analysis.note import Note, measure_note
-from midiconv.analysis.passages import find_passages
+from midiconv.analysis.note import Note, measure_notes
+from midiconv.analysis.passages import Passage, find_passages
 from midiconv.analysis.recording import Recording, read_recording
 from midiconv.config.schema import Config
 
@@ -65,8 +65,11 @@ def analyze_file(
     """`interval` is how far an effect has moved the instrument's notes, in semitones."""
     recording = read_recording(path, config, interval, lambda s: progress(s * TRACKING_SHARE))
     passages = find_passages(recording)
-    notes = []
-    for passage in passages:
-        notes.append(measure_note(recording, passage, config))
-        progress(TRACKING_SHARE + (1 - TRACKING_SHARE) * len(notes) / len(passages))
+
+    def in_turn() -> Iterator[Passage]:
+        for done, passage in enumerate(passages):
+            progress(TRACKING_SHARE + (1 - TRACKING_SHARE) * done / len(passages))
+            yield passage
+
+    notes = measure_notes(recording, in_turn(), config)
     return Take(recording, config, measure_background(recording, passages), notes)
