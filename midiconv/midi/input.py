@@ -6,6 +6,7 @@ from typing import Any
 
 from midiconv.config.schema import ControlConfig
 from midiconv.errors import MidiconvError, Unavailable
+from midiconv.midi.listing import PortLister
 from midiconv.midi.ports import (
     BOARD_CLIENT,
     INPUT_CLIENT,
@@ -30,6 +31,7 @@ class MidiInput:
         self._config = config
         self._system = system
         self._owner = owner
+        self._lister = PortLister(system)
         self._tried = False
         self._virtual: Any = None
         self._board: Any = None  # a client of its own, because RtMidi gives each only one port
@@ -91,10 +93,7 @@ class MidiInput:
         """In RtMidi's order, with midiconv's own ports blanked."""
         if self._virtual is None:
             return []
-        try:
-            names = self._virtual.get_ports()
-        except rtmidi_module().RtMidiError:  # one went away while they were being listed
-            names = self._virtual.get_ports()
+        names = self._lister.names(self._virtual)
         return ["" if not name or is_own_port(name, self._owner) else name for name in names]
 
 

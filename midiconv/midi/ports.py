@@ -10,6 +10,7 @@ from midiconv.config.schema import MidiConfig
 from midiconv.errors import MidiconvError, Unavailable, quoted
 from midiconv.matching import matching
 from midiconv.midi import protocol
+from midiconv.midi.listing import PortLister
 from midiconv.quiet import quiet_libraries
 
 # The name in the configuration: RtMidi's constant, the name that people know, and the way out.
@@ -40,6 +41,7 @@ class MidiOutput:
         self._config = config
         self._is_open = False
         self.system, self._client = _connect_to_system(config.api, config.port)
+        self._lister = PortLister(self.system)
         self.send: Callable[[bytes], None] = self._client.send_message
         if must_exist:
             try:
@@ -50,11 +52,7 @@ class MidiOutput:
 
     def destinations(self) -> list[str]:
         """The ports that can be played."""
-        try:
-            names = self._client.get_ports()
-        except rtmidi_module().RtMidiError:  # one went away while they were being listed
-            names = self._client.get_ports()
-        return [name or "" for name in names]
+        return self._lister.names(self._client)
 
     def has_lost_server(self) -> bool:
         """Whether JACK has stopped or restarted, which only a second client can find out.

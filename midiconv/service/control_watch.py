@@ -19,6 +19,7 @@ class ControlWatch:
         self._log = log
         self._close_audio = close_audio
         self._senders: set[str] = set()
+        self._board_was_there = False
         self._next_check = 0.0
 
     def tick(self, control: ControlInput | None) -> None:
@@ -33,12 +34,17 @@ class ControlWatch:
         try:
             control.tend(self._close_audio)
         except Unavailable as error:
+            if self._board_was_there:
+                self._relay.submit(self._relay.lift_pedals)
+            self._board_was_there = False
             self._log.warn_once("pedals", f"control.connect: {error} {WAITING}")
         except MidiconvError as error:
             self._log.warn_once("pedals", f"Foot control: {error}")
         else:
+            self._board_was_there = True
             if self._log.resolve("pedals"):
                 self._log.say("The pedal board is connected.")
-        before, self._senders = self._senders, control.senders()
-        if before - self._senders:
+        # Listing ports is slow on some systems, and only a pedal that is down needs it.
+        before, self._senders = self._senders, control.senders() if self._relay.pedals else set()
+        if self._relay.pedals and before - self._senders:
             self._relay.submit(self._relay.lift_pedals)

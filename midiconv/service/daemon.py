@@ -91,8 +91,9 @@ class Daemon:
         if error := self.relay.error:
             raise MidiconvError(f"Playing failed ({type(error).__name__}: {error}).") from error
         assert self.backend
-        self._port.tick(self.backend)
-        self._board.tick(self.backend.control)
+        if not self.input.may_be_spinning():
+            self._port.tick(self.backend)
+            self._board.tick(self.backend.control)
         self.input.tick(self.backend, self.config)
         self.monitor.tick(self.backend, self.input.source)
         self._follow_foot()

@@ -47,6 +47,12 @@ class InputWatch:
     def dropouts(self) -> int:
         return self._earlier_dropouts + (self.source.dropouts if self.source else 0)
 
+    def may_be_spinning(self) -> bool:
+        """A spinning audio thread starves the kernel's workers, so calls that need them hang."""
+        source = self.source
+        is_overdue = self._relay.frames == self._frames and not self.stalled
+        return bool(source and not source.on_jack and self.playing and is_overdue)
+
     def open(self, backend: Backend, config: Config) -> None:
         """Start the input, or begin to wait for it. Raises what waiting would not mend."""
         self._cards = sound_cards()
