@@ -23,7 +23,7 @@ class ControlWatch:
         self._next_check = 0.0
 
     def tick(self, control: ControlInput | None) -> None:
-        # A sender that has just pressed a pedal must be known before it can vanish.
+        # A sender that has just pressed a pedal must be known before it vanishes.
         if self._relay.pedals or time.monotonic() >= self._next_check:
             self.tend(control)
 

@@ -157,6 +157,7 @@ def test_with_no_loop_a_quick_second_press_counts(start):
     for value in (127, 0, 127):
         stage.cc(SUSTAIN, value)
         stage.blocks()
+    stage.step()  # senders are watched from the first tick with a pedal down
     assert stage.daemon.relay.pedals == {"sustain"}
     stage.boards.clear()
     stage.step()
