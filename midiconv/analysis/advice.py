@@ -34,7 +34,7 @@ def _on_the_signal(take: Take) -> Iterator[str]:
     if not take.notes:
         yield "No notes were found. Check the level, --instrument and --channel."
     if heard.clipped_samples:
-        yield "The input clips. Turn the gain down until the hardest pluck stays under -3 dB."
+        yield "The wave clips. Turn down the gain, and any pedal or preamp ahead of the input."
     if take.notes and heard.peak_db < QUIET_PEAK_DB:
         yield "The take is quiet. Turn the gain up, or run `midiconv calibrate`."
     if heard.hum and heard.peak_db - heard.hum.level_db < HARMLESS_HUM_DB:
