@@ -28,7 +28,7 @@ class Engine:
     """
 
     def __init__(self, config: Config, sample_rate: int, channels: int = 1) -> None:
-        _check_input(config, sample_rate, channels)
+        check_input(config, sample_rate, channels)
         self.sample_rate = sample_rate
         self.tracker = make_tracker(tracker_settings(config), sample_rate, channels)
         self.articulator = Articulator(config, sample_rate)
@@ -101,7 +101,7 @@ class Engine:
         return [((sent if live else played) / self.sample_rate, m) for sent, played, m in messages]
 
 
-def _check_input(config: Config, sample_rate: int, channels: int) -> None:
+def check_input(config: Config, sample_rate: int, channels: int) -> None:
     if not MIN_SAMPLE_RATE <= sample_rate <= MAX_SAMPLE_RATE:
         raise MidiconvError(
             f"The sample rate is {sample_rate} Hz; it must be from "

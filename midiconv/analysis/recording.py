@@ -12,7 +12,7 @@ from midiconv.analysis.levels import Audio
 from midiconv.audio.file import AudioFile
 from midiconv.config.schema import Config
 from midiconv.config.strings import tracker_settings
-from midiconv.engine import _check_input
+from midiconv.engine import check_input
 from midiconv.errors import MidiconvError, reason
 from midiconv.tracking.events import NoteEvent
 from midiconv.tracking.settings import HIGHEST_SEMITONE, LOWEST_SEMITONE, TrackerSettings
@@ -55,7 +55,7 @@ def read_recording(
     settings = _widened(tracker_settings(config), round(interval))
     with AudioFile(path) as file:
         try:
-            _check_input(config, file.sample_rate, file.channels)
+            check_input(config, file.sample_rate, file.channels)
         except MidiconvError as error:
             raise MidiconvError(f"{path}: {error}") from error
         try:

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import click
 
-from midiconv.cli.convert import _abort, _progress_bar
 from midiconv.cli.options import SettingOptions, setting_options
+from midiconv.cli.progress import abort, progress_bar
 from midiconv.errors import MidiconvError
 from midiconv.files import write_atomically
 from midiconv.service.process import on_stop_signal
@@ -63,7 +63,7 @@ def analyze(
     config = settings.load().config
     _check_distinct([file, against], plot, csv)
     write_plot = _plotter() if plot else None
-    on_stop_signal(_abort)
+    on_stop_signal(abort)
     with contextlib.ExitStack() as files:
         # Opened first, so that a name that is taken is refused before the work is done.
         png, curves = (
@@ -109,7 +109,7 @@ def _plotter() -> Callable[..., None]:
 def _analyze(path: Path, config: "Config", interval: float) -> "Take":
     from midiconv.analysis.take import analyze_file
 
-    with _progress_bar(path.name) as progress:
+    with progress_bar(path.name) as progress:
         return analyze_file(path, config, interval, progress)
 
 

@@ -1,24 +1,24 @@
 """`midiconv convert`."""
 
-import contextlib
 import functools
 import os
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, get_args
 
 import click
 
-from midiconv.cli.console import EXIT_FAILURE, compile_notice, counted, report, warn
+from midiconv.cli.console import EXIT_FAILURE, counted, report, warn
 from midiconv.cli.options import SettingOptions, setting_options
+from midiconv.cli.progress import abort, progress_bar
 from midiconv.errors import MidiconvError
 from midiconv.midi.protocol import Timing
 from midiconv.midi.smf import DEFAULT_TEMPO_BPM, MAX_TEMPO_BPM, MIN_TEMPO_BPM
 from midiconv.service.process import on_stop_signal
 
 if TYPE_CHECKING:
-    from midiconv.conversion import Conversion, Progress
+    from midiconv.conversion import Conversion
 
 _PATH = click.Path(path_type=Path, readable=False)
 
@@ -75,16 +75,12 @@ def convert(
         overwrite=force,
         render=render,
     )
-    on_stop_signal(_abort)
+    on_stop_signal(abort)
     jobs = [(source, output or midi_path(source, out_dir)) for source in dict.fromkeys(files)]
     if not _convert_all(jobs, convert_one):
         sys.exit(EXIT_FAILURE)
     if render:
         click.echo(f"Rendered {render}")
-
-
-def _abort() -> None:
-    raise KeyboardInterrupt  # unwinding removes the unfinished file
 
 
 def _convert_all(jobs: list[tuple[Path, Path]], convert_one: Callable[..., "Conversion"]) -> bool:
@@ -98,7 +94,7 @@ def _convert_all(jobs: list[tuple[Path, Path]], convert_one: Callable[..., "Conv
                     f"{source}: {destination} was just made from {written[target]}. "
                     "Convert this one with -o."
                 )
-            with _progress_bar(source.name) as progress:
+            with progress_bar(source.name) as progress:
                 result = convert_one(source, destination, progress=progress)
         except MidiconvError as error:
             report(error)
@@ -109,23 +105,3 @@ def _convert_all(jobs: list[tuple[Path, Path]], convert_one: Callable[..., "Conv
         for warning in result.warnings:
             warn(f"{source}: {warning}")
     return len(written) == len(jobs)
-
-
-@contextlib.contextmanager
-def _progress_bar(name: str) -> Iterator["Progress"]:
-    with compile_notice() as compiled:
-        if not sys.stderr.isatty():
-            yield lambda _share: compiled()
-            return
-        from rich.console import Console
-        from rich.markup import escape
-        from rich.progress import Progress as Bar
-
-        with Bar(console=Console(stderr=True), transient=True) as bar:
-            task = bar.add_task(escape(name), total=1)
-
-            def advance(share: float) -> None:
-                compiled()
-                bar.update(task, completed=share)
-
-            yield advance
