@@ -16,7 +16,7 @@ Dated = tuple[float, bytes]
 MAX_WAITING = 10_000
 
 
-@dataclass
+@dataclass(slots=True)
 class _Point:
     seconds: float
     channel: int
@@ -63,21 +63,28 @@ class BendThinner:
 
     def _end_moment(self) -> None:
         """Only a moment's last bend is heard. It takes the first one's place, before any note."""
+        if len(self._moment) == 1 and (only := self._moment[0][1])[0] & STATUS_MASK == PITCH_BEND:
+            self._follow(self._moment.pop()[0], only)  # by far the commonest case
+            return
         bends = {m[0]: m for _, m in self._moment if m[0] & STATUS_MASK == PITCH_BEND}
         for seconds, message in self._moment:
             if message[0] & STATUS_MASK != PITCH_BEND:
                 self._waiting.append((seconds, message))
             elif bend := bends.pop(message[0], None):
-                self._follow(seconds, bend[0] & ~STATUS_MASK, (bend[2] << 7 | bend[1]) + MIN_BEND)
+                self._follow(seconds, bend)
         self._moment.clear()
 
-    def _follow(self, seconds: float, channel: int, value: int) -> None:
+    def _follow(self, seconds: float, bend: bytes) -> None:
+        channel, value = bend[0] & ~STATUS_MASK, (bend[2] << 7 | bend[1]) + MIN_BEND
         self._last[channel] = value
         point = self._points.get(channel)
         error = self._error if point else 0
         lowest, highest = value - error, value + error
         if point and lowest <= point.highest and highest >= point.lowest:
-            point.lowest, point.highest = max(point.lowest, lowest), min(point.highest, highest)
+            if lowest > point.lowest:
+                point.lowest = lowest
+            if highest < point.highest:
+                point.highest = highest
             return
         if point:
             point.settle()

@@ -1,5 +1,6 @@
 """The tracker as Python sees it: blocks of audio in, note events out."""
 
+import functools
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -31,6 +32,8 @@ LEAST_AGE_MS = {"fast": 5, "balanced": 7, "careful": 12}
 GUITAR_PERIOD_MS = 14.3
 HEAVINESS_POWER = 0.8
 METER_MS = 50
+# As NoteEvent._make, with no Python code to run for each of 250 events a second.
+_as_event = functools.partial(tuple.__new__, NoteEvent)
 
 
 class Input:
@@ -94,7 +97,7 @@ class Tracker:
             chunk = block[start : start + CHUNK_FRAMES]
             self._frames[: len(chunk)] = chunk
             if written := self._run(len(chunk)):
-                events += map(NoteEvent._make, self._reports[:written].tolist())
+                events += map(_as_event, self._reports[:written].tolist())
         self.samples += len(block)
         if len(self._inputs) > 1:
             events.sort(key=lambda event: event.time)
