@@ -24,7 +24,6 @@ RELEASE_VELOCITY = 64
 
 # MPE's lower zone is managed on the first channel, and its members follow.
 MPE_MANAGER = 0
-MPE_TIMBRE = 74
 
 _DATA_ENTRY = 6
 _DATA_ENTRY_FINE = 38
@@ -32,7 +31,7 @@ _SUSTAIN = 64
 _RPN_FINE = 100
 _RPN_COARSE = 101
 _ALL_SOUND_OFF = 120
-_ALL_NOTES_OFF = 123
+ALL_NOTES_OFF = 123
 _BEND_RANGE_RPN = 0
 _MPE_RPN = 6
 _NO_RPN = 127
@@ -87,7 +86,7 @@ def silence(channel: int) -> list[bytes]:
     """Release whatever sounds. All Notes Off alone would leave sustained notes ringing."""
     return [
         control_change(channel, _SUSTAIN, 0),
-        control_change(channel, _ALL_NOTES_OFF, 0),
+        control_change(channel, ALL_NOTES_OFF, 0),
         pitch_bend(channel, 0),
     ]
 

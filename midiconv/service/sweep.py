@@ -4,8 +4,6 @@ from midiconv.midi import protocol
 from midiconv.service.input_watch import InputWatch
 from midiconv.service.relay import Relay
 
-_ALL_NOTES_OFF = 123
-
 
 class Sweeper:
     def __init__(self, relay: Relay, watch: InputWatch) -> None:
@@ -18,7 +16,7 @@ class Sweeper:
         if self._swept_dropouts == dropouts:
             return
         channels = relay.engine.articulator.channels
-        messages = [protocol.control_change(each, _ALL_NOTES_OFF, 0) for each in channels]
+        messages = [protocol.control_change(each, protocol.ALL_NOTES_OFF, 0) for each in channels]
 
         def sweep() -> None:
             if relay.engine.articulator.at_rest and self._swept_dropouts != dropouts:
