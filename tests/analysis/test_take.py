@@ -11,18 +11,8 @@ from midiconv.analysis.note import measure_note
 from midiconv.analysis.passages import find_passages
 from midiconv.synth.string import Move, Pluck, render
 from midiconv.tracking.events import END, START, UPDATE, NoteEvent
+from tests.support.jumping import JUMP_S, jumping
 from tests.support.takes import RATE, RIFF_KEYS
-
-JUMP_S = (0.6, 0.8)
-
-
-def jumping(key, octaves):
-    """One note whose sound is an octave off for a stretch."""
-    right, wrong = (render([Pluck(0.2, 1.1, key + 12 * n)], RATE) for n in (0, octaves))
-    start, end = JUMP_S
-    share = np.interp(np.arange(len(right)) / RATE, [start, start + 0.003, end, end + 0.003],
-                      [0, 1, 1, 0])  # fmt: skip
-    return right * (1 - share) + wrong * share
 
 
 def assert_one_jump(notes, key, octaves):

@@ -1,0 +1,49 @@
+"""An upgrade rewrites neither an installed unit nor an editable installation's script."""
+
+import os
+import re
+import shlex
+import socket
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from midiconv import __version__
+from tests.promises.release import RELEASE
+from tests.support.command import TIMEOUT_S
+from tests.support.jack_rig import wait_for
+from tests.support.live import status
+
+ENTRY_POINT = "midiconv.cli.main:main"
+SCRIPT = "import sys; from midiconv.cli.main import main; sys.exit(main())"
+
+
+def test_the_entry_point_starts():
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    assert project["scripts"]["midiconv"] == ENTRY_POINT
+    said = subprocess.check_output([sys.executable, "-c", SCRIPT, "--version"], text=True)
+    assert said == f"midiconv {__version__}\n"
+
+
+@pytest.mark.parametrize("unit", ["system.service", "user.service"])
+def test_an_installed_unit_starts_with_its_stored_settings(unit, config_home):
+    pytest.importorskip("jack")
+    (line,) = re.findall("^ExecStart=(.*)", (RELEASE / unit).read_text(), re.MULTILINE)
+    _python, *arguments = shlex.split(line)
+    (config_home / "midiconv").mkdir()
+    (config_home / "midiconv/midiconv.toml").write_bytes((RELEASE / "midiconv.toml").read_bytes())
+    environment = os.environ | {"NOTIFY_SOCKET": str(config_home / "n")}
+    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as systemd:
+        systemd.bind(environment["NOTIFY_SOCKET"])
+        systemd.settimeout(TIMEOUT_S)
+        with subprocess.Popen([sys.executable, *arguments], env=environment) as daemon:
+            try:
+                while systemd.recv(4096) != b"READY=1":
+                    pass
+                assert wait_for(status)["preset"] == "stage"
+            finally:
+                daemon.terminate()
+    assert daemon.returncode == 0
