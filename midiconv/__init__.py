@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 from midiconv.errors import ConfigError, MidiconvError
 
 if TYPE_CHECKING:
+    from midiconv.api.blocks import Converter
+    from midiconv.api.files import Conversion, convert_file
     from midiconv.config.loading import load_config
     from midiconv.config.schema import Config
-    from midiconv.conversion import Conversion, convert_file
-    from midiconv.converter import Converter
 
 __version__ = "0.1.0"
 __all__ = [
@@ -25,9 +25,9 @@ __all__ = [
 # Imported on first use, so that `midiconv --help` answers at once.
 _MODULES = {
     "Config": "midiconv.config.schema",
-    "Conversion": "midiconv.conversion",
-    "Converter": "midiconv.converter",
-    "convert_file": "midiconv.conversion",
+    "Conversion": "midiconv.api.files",
+    "Converter": "midiconv.api.blocks",
+    "convert_file": "midiconv.api.files",
     "load_config": "midiconv.config.loading",
 }
 

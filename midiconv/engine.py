@@ -8,10 +8,10 @@ from numpy.typing import NDArray
 
 from midiconv.config.schema import Config
 from midiconv.config.strings import tracker_settings
-from midiconv.detectors.choice import make_tracker
 from midiconv.errors import MidiconvError
 from midiconv.midi.articulation import Articulator, Pedal
 from midiconv.midi.protocol import TimedMessage, Timing
+from midiconv.tracking.choice import make_tracker
 from midiconv.tracking.settings import (
     MAX_SAMPLE_RATE,
     MIN_SAMPLE_RATE,

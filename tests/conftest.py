@@ -4,8 +4,8 @@ import pytest
 import soundfile
 from hypothesis import settings
 
-from midiconv.synth.riff import riff
-from midiconv.synth.string import render
+from midiconv.demo.riff import riff
+from midiconv.demo.string import render
 from tests.support.jack_rig import JackServer
 from tests.support.takes import RATE
 

@@ -1,1 +1,1 @@
-"""Measurements on recorded audio, as plain functions on arrays."""
+"""Measurements of tones and takes, as plain functions on arrays."""

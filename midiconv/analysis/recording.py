@@ -9,11 +9,11 @@ from typing import BinaryIO
 import numpy as np
 
 from midiconv.analysis.levels import Audio
-from midiconv.audio.file import AudioFile
 from midiconv.config.schema import Config
 from midiconv.config.strings import tracker_settings
 from midiconv.engine import check_input
 from midiconv.errors import MidiconvError, reason
+from midiconv.files.audio_reader import AudioFile
 from midiconv.tracking.events import NoteEvent
 from midiconv.tracking.settings import HIGHEST_SEMITONE, LOWEST_SEMITONE, TrackerSettings
 
@@ -78,7 +78,7 @@ def _track(
     spool: BinaryIO,
     progress: Callable[[float], object] | None,
 ) -> list[NoteEvent]:
-    from midiconv.detectors.choice import make_tracker
+    from midiconv.tracking.choice import make_tracker
 
     tracker = make_tracker(settings, file.sample_rate, file.channels)
     events: list[NoteEvent] = []

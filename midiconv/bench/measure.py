@@ -7,16 +7,16 @@ from time import perf_counter
 import numpy as np
 from numpy.typing import NDArray
 
-from midiconv.audio.file import BLOCK_FRAMES
-from midiconv.audio.source import AUTO_CHANNELS
 from midiconv.bench.figures import REFERENCE_BLOCK, CallbackCost, Figures, smallest_block
 from midiconv.bench.startup import time_startup
 from midiconv.bench.workload import SAMPLE_RATE, busy_playing
 from midiconv.config.schema import Config
+from midiconv.daemon.audio_thread.relay import Relay
+from midiconv.devices.audio_source import AUTO_CHANNELS
 from midiconv.engine import Engine
 from midiconv.errors import MidiconvError
-from midiconv.service.process import favour_audio_thread
-from midiconv.service.relay import Relay
+from midiconv.files.audio_reader import BLOCK_FRAMES
+from midiconv.process import favour_audio_thread
 
 ROUNDS = 3
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from midiconv.bench.workload import SAMPLE_RATE
 from midiconv.config.schema import Config
+from midiconv.daemon.audio_thread.relay import Relay
 from midiconv.engine import Engine
 from midiconv.errors import MidiconvError, reason
-from midiconv.service.relay import Relay
 
 _READY = b"ready\n"
-_LOADED_BY_RUN = ("cli.main", "config.loading", "audio.portaudio", "service.daemon")
+_LOADED_BY_RUN = ("cli.main", "config.loading", "devices.portaudio.source", "daemon.daemon")
 
 
 def time_startup(config: Config, channels: int) -> tuple[float, int | None]:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from midiconv.config.schema import TrackingConfig
-from midiconv.synth.string import Move, Pluck, render
+from midiconv.demo.string import Move, Pluck, render
 
 SAMPLE_RATE = 48_000
 PLUCKS_PER_S = 8

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING
 
 import click
 
+from midiconv.atomic import write_atomically
 from midiconv.cli.options import SettingOptions, setting_options
 from midiconv.cli.progress import abort, progress_bar
 from midiconv.errors import MidiconvError
-from midiconv.files import write_atomically
-from midiconv.service.process import on_stop_signal
+from midiconv.process import on_stop_signal
 
 if TYPE_CHECKING:
     from midiconv.analysis.comparison import Comparison

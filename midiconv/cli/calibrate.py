@@ -8,7 +8,7 @@ import click
 from midiconv.cli.console import compile_notice, warn
 from midiconv.cli.options import SettingOptions, setting_options
 from midiconv.errors import MidiconvError
-from midiconv.service.process import limit_exit_time
+from midiconv.process import limit_exit_time
 
 if TYPE_CHECKING:
     from midiconv.config.schema import Config

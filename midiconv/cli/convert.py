@@ -13,12 +13,12 @@ from midiconv.cli.console import EXIT_FAILURE, counted, report, warn
 from midiconv.cli.options import SettingOptions, setting_options
 from midiconv.cli.progress import abort, progress_bar
 from midiconv.errors import MidiconvError
+from midiconv.files.midi_writer import DEFAULT_TEMPO_BPM, MAX_TEMPO_BPM, MIN_TEMPO_BPM
 from midiconv.midi.protocol import Timing
-from midiconv.midi.smf import DEFAULT_TEMPO_BPM, MAX_TEMPO_BPM, MIN_TEMPO_BPM
-from midiconv.service.process import on_stop_signal
+from midiconv.process import on_stop_signal
 
 if TYPE_CHECKING:
-    from midiconv.conversion import Conversion
+    from midiconv.api.files import Conversion
 
 _PATH = click.Path(path_type=Path, readable=False)
 
@@ -61,7 +61,7 @@ def convert(
     settings: SettingOptions,
 ) -> None:
     """Turn WAV, FLAC, AIFF, Ogg or MP3 recordings into MIDI files, by default STEM.mid."""
-    from midiconv.conversion import convert_file, midi_path
+    from midiconv.api.files import convert_file, midi_path
 
     if output and (out_dir or len(files) > 1):
         raise click.UsageError("-o names the file for one input. For several, use only --out-dir.")

@@ -10,15 +10,15 @@ from typing import TYPE_CHECKING
 
 import click
 
+from midiconv.atomic import write_atomically
 from midiconv.cli.console import compile_notice
 from midiconv.cli.options import SettingOptions, setting_options
 from midiconv.errors import MidiconvError
-from midiconv.files import write_atomically
+from midiconv.files.midi_writer import MidiFileWriter
 from midiconv.midi.protocol import STATUS_MASK
-from midiconv.midi.smf import MidiFileWriter
 from midiconv.midi.transcript import HeardNote, transcribe
 from midiconv.notes import note_name
-from midiconv.service.process import on_stop_signal
+from midiconv.process import on_stop_signal
 
 if TYPE_CHECKING:
     import numpy as np
@@ -92,9 +92,9 @@ def _track_riff(
     """The messages, and the monitor's sound or else silence."""
     import numpy as np
 
+    from midiconv.demo.riff import riff
+    from midiconv.demo.string import render
     from midiconv.engine import Engine
-    from midiconv.synth.riff import riff
-    from midiconv.synth.string import render
 
     tracking = config.tracking
     mono = render(riff(tracking.lowest_note), rate, concert_pitch_hz=tracking.concert_pitch_hz)
@@ -117,7 +117,7 @@ def _track_riff(
 
 def _monitor(config: "Config") -> Accompaniment:
     """The riff in the monitor's voice, ready to start. With no output, that is said instead."""
-    from midiconv.audio.playback import monitor_output, playing
+    from midiconv.devices.portaudio.playback import monitor_output, playing
 
     try:
         device = monitor_output(config)
@@ -165,7 +165,7 @@ def _swings(bends: list[float]) -> int:
 
 
 def _play(performance: Performance, config: "MidiConfig", accompaniment: Accompaniment) -> None:
-    from midiconv.midi.ports import MidiOutput
+    from midiconv.devices.midi.output import MidiOutput
 
     with contextlib.closing(MidiOutput(config)) as output:
         click.echo(f"Playing: {output.open()}")

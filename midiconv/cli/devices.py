@@ -10,7 +10,7 @@ from midiconv.cli.console import counted
 from midiconv.errors import MidiconvError
 
 if TYPE_CHECKING:
-    from midiconv.audio.devices import Device
+    from midiconv.devices.portaudio.listing import Device
 
 
 @click.command()
@@ -33,14 +33,14 @@ def _section(title: str, lines: Callable[[], Iterator[str]]) -> None:
 
 
 def _audio_inputs() -> Iterator[str]:
-    from midiconv.audio.devices import choose_input, list_inputs
+    from midiconv.devices.portaudio.listing import choose_input, list_inputs
 
     inputs = list_inputs()
     return _rows(inputs, choose_input("", inputs))
 
 
 def _audio_outputs() -> Iterator[str]:
-    from midiconv.audio.outputs import choose_output, list_outputs
+    from midiconv.devices.portaudio.output_choice import choose_output, list_outputs
 
     outputs = list_outputs()
     return _rows(outputs, choose_output("", outputs))
@@ -55,7 +55,7 @@ def _rows(devices: Sequence["Device"], default: "Device") -> Iterator[str]:
 
 def _midi_ports() -> Iterator[str]:
     from midiconv.config.schema import MidiConfig
-    from midiconv.midi.ports import MidiOutput, systems
+    from midiconv.devices.midi.output import MidiOutput, systems
 
     with contextlib.closing(MidiOutput(MidiConfig())) as preferred:
         names = preferred.destinations()

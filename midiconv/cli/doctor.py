@@ -11,7 +11,7 @@ import click
 from midiconv.cli.console import EXIT_FAILURE, counted
 from midiconv.cli.options import SHORTCUTS, SettingOptions, setting_options
 from midiconv.errors import MidiconvError
-from midiconv.service.process import limit_exit_time
+from midiconv.process import limit_exit_time
 from midiconv.setup.findings import Finding
 
 if TYPE_CHECKING:

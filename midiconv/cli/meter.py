@@ -13,7 +13,7 @@ from midiconv.cli.console import counted, warn
 from midiconv.notes import note_name
 
 if TYPE_CHECKING:
-    from midiconv.service.status import Status
+    from midiconv.daemon.status import Status
 
 FLOOR_DB = -72.0
 BAR_COLUMNS = 24

@@ -3,7 +3,7 @@
 import click
 
 from midiconv.cli.options import SettingOptions, setting_options
-from midiconv.service.control import ask
+from midiconv.daemon.control import ask
 
 
 @click.command()

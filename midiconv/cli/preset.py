@@ -4,8 +4,8 @@ import click
 
 from midiconv.cli.console import warn
 from midiconv.cli.options import SettingOptions, setting_options
+from midiconv.daemon.control import NotRunning, ask
 from midiconv.errors import ConfigError
-from midiconv.service.control import NotRunning, ask
 
 
 @click.command()
@@ -17,7 +17,7 @@ def preset(name: str | None, settings: SettingOptions) -> None:
     The list gives each preset's program number, and marks the one in force.
     """
     from midiconv.config.presets import no_such_preset
-    from midiconv.service.presets import listing
+    from midiconv.daemon.programs import listing
 
     path = settings.socket()
     try:

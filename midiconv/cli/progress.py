@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from midiconv.cli.console import compile_notice
 
 if TYPE_CHECKING:
-    from midiconv.conversion import Progress
+    from midiconv.api.files import Progress
 
 
 def abort() -> None:

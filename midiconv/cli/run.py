@@ -11,19 +11,19 @@ import click
 from midiconv.cli.console import compile_notice, report
 from midiconv.cli.meter import Meter
 from midiconv.cli.options import SettingOptions, setting_options
+from midiconv.daemon.log import Log
+from midiconv.daemon.notify import Notifier
+from midiconv.daemon.signals import Signals
 from midiconv.errors import MidiconvError
 from midiconv.notes import note_name
-from midiconv.service.log import Log
-from midiconv.service.notify import Notifier
-from midiconv.service.process import favour_audio_thread, limit_exit_time
-from midiconv.service.signals import Signals
+from midiconv.process import favour_audio_thread, limit_exit_time
 
 if TYPE_CHECKING:
-    from midiconv.audio.output import AudioOutput
-    from midiconv.audio.source import AudioSource
     from midiconv.config.schema import Config
-    from midiconv.service.daemon import Daemon
-    from midiconv.service.status import Status
+    from midiconv.daemon.daemon import Daemon
+    from midiconv.daemon.status import Status
+    from midiconv.devices.audio_output import AudioOutput
+    from midiconv.devices.audio_source import AudioSource
 
 
 @click.command()
@@ -36,9 +36,9 @@ def run(settings: SettingOptions) -> None:
     signals = Signals()
     config = settings.load().config
 
-    from midiconv.service.backend import JackDied
-    from midiconv.service.daemon import Daemon
-    from midiconv.service.loop import MainLoop
+    from midiconv.daemon.daemon import Daemon
+    from midiconv.daemon.loop import MainLoop
+    from midiconv.devices.backend import JackDied
 
     log, notifier = Log(), Notifier()
     with compile_notice(), notifier.taking_long("Preparing the tracker"):

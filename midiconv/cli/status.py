@@ -10,8 +10,8 @@ from typing import Any
 import click
 
 from midiconv.cli.options import SettingOptions, setting_options
+from midiconv.daemon.control import ask
 from midiconv.notes import note_name
-from midiconv.service.control import ask
 
 WATCH_EVERY_S = 0.25
 

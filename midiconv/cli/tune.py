@@ -14,10 +14,10 @@ import click
 
 from midiconv.cli.options import SettingOptions, setting_options
 from midiconv.errors import MidiconvError, reason
-from midiconv.service.process import on_stop_signal
+from midiconv.process import on_stop_signal
 
 if TYPE_CHECKING:
-    from midiconv.setup.tuner_inputs import TunerInput
+    from midiconv.tuner.inputs import TunerInput
 
 READ_EVERY_S = 0.1
 READINGS_PER_PLAIN_LINE = 2
@@ -35,7 +35,7 @@ def tune(concert_pitch: str | None, settings: SettingOptions) -> None:
         settings = dataclasses.replace(settings, assignments=assignments)
     with contextlib.suppress(KeyboardInterrupt):
         on_stop_signal(_interrupt)
-        from midiconv.setup.tuner_inputs import Chosen, open_tuner_input
+        from midiconv.tuner.inputs import Chosen, open_tuner_input
 
         config, sources = settings.load()
         flagged = {key for key in sources if settings.file or sources[key].startswith("--")}
@@ -54,8 +54,8 @@ def _interrupt() -> None:
 
 
 def _show(heard: "TunerInput") -> None:
-    from midiconv.setup.dial import dial_line, plain_line
-    from midiconv.setup.needle import Needle
+    from midiconv.tuner.dial import dial_line, plain_line
+    from midiconv.tuner.needle import Needle
 
     click.echo(f"Listening to {heard.name}. A4 is {heard.concert_pitch_hz:g} Hz.", err=True)
     needle = Needle(heard.concert_pitch_hz, *heard.notes)

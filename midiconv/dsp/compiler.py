@@ -28,10 +28,11 @@ _OPTIONS: dict[str, Any] = {
 }
 # Another installation may share the folder, so its cache is left alone while it is in use.
 STALE_CACHE_DAYS = 30
-# The packages whose kernels an entry point may call. The tracker never calls the others'.
-TRACKER_SOURCES = ("dsp", "tracking")
+# The folders whose kernels an entry point may call, its own last. Subfolders do not count.
+TRACKER_SOURCES = ("dsp", "tracking", "tracking/bacf")
 SYNTH_SOURCES = (*TRACKER_SOURCES, "synth")
-DETECTOR_SOURCES = (*TRACKER_SOURCES, "detectors")
+DETECTOR_SOURCES = (*TRACKER_SOURCES, "tracking/classic")
+CHORD_SOURCES = (*TRACKER_SOURCES, "tracking/chords")
 _COMPILE_JOB = """
 import importlib, pickle, sys
 module, name, signature = pickle.load(sys.stdin.buffer)
@@ -110,8 +111,8 @@ def _compile_elsewhere(function: Any, signature: tuple[Any, ...]) -> None:
 
 
 def _folder_of(function: Any) -> Path | None:
-    for sources in (SYNTH_SOURCES, DETECTOR_SOURCES):
-        if function.__module__.startswith(f"midiconv.{sources[-1]}."):
+    for sources in (SYNTH_SOURCES, DETECTOR_SOURCES, CHORD_SOURCES):
+        if function.__module__.startswith(f"midiconv.{sources[-1].replace('/', '.')}."):
             return cache_folder(sources)
     return cache_folder()
 
@@ -146,7 +147,7 @@ def _sources_digest(sources: tuple[str, ...]) -> str:
     package = Path(__file__).parent.parent
     digest = hashlib.sha256(numba.__version__.encode())
     for folder in sources:
-        for source in sorted((package / folder).rglob("*.py")):
+        for source in sorted((package / folder).glob("*.py")):
             digest.update(source.read_bytes())
     return digest.hexdigest()[:16]
 

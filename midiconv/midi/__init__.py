@@ -1,1 +1,1 @@
-"""From note events to MIDI: articulation, ports and files."""
+"""From note events to MIDI bytes, with no I/O."""

@@ -1,1 +1,1 @@
-"""The live daemon: its audio callback, its main loop and its shutdown."""
+"""The systemd units and their installer."""

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import platformdirs
 
+from midiconv.atomic import shipped_file, write_atomically
 from midiconv.errors import MidiconvError, reason
-from midiconv.files import shipped_file, write_atomically
 from midiconv.service.units import UNIT_NAME, this_installation, unit_text
 
 SYSTEM_UNITS = Path("/etc/systemd/system")

@@ -131,7 +131,7 @@ def _pluck_levels(
     takes: list[Audio], sample_rate: int, config: Config, noise_db: float
 ) -> list[list[float]]:
     """The tracker hears the takes in turn, gated by the noise and not by the old settings."""
-    from midiconv.tracking.tracker import Tracker  # loads numba, which takes a while
+    from midiconv.tracking.bacf.tracker import Tracker  # loads numba, which takes a while
 
     usual = tracker_settings(config)
     settings = dataclasses.replace(

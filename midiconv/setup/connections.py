@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from midiconv.analysis.levels import SILENCE_DB, clipped_samples, peak_db
 from midiconv.config.schema import Config
+from midiconv.devices.jack.client import jack_client
+from midiconv.devices.midi.output import MidiOutput, choose_port
 from midiconv.errors import MidiconvError
-from midiconv.midi.ports import MidiOutput, choose_port
 from midiconv.setup.findings import Finding
-from midiconv.setup.jack_client import jack_client
 from midiconv.setup.listening import open_tap, playing_daemon
 
 LISTEN_S = 0.5

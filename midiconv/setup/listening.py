@@ -8,15 +8,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from midiconv.audio.devices import choose_input, list_inputs
-from midiconv.audio.jack import JackSource
-from midiconv.audio.portaudio import PortAudioSource
-from midiconv.audio.source import AudioSource
 from midiconv.config.schema import AudioConfig, Config
 from midiconv.config.values import MAX_INPUTS
+from midiconv.daemon.control import ask
+from midiconv.devices.audio_source import AudioSource
+from midiconv.devices.jack.client import jack_client
+from midiconv.devices.jack.source import JackSource
+from midiconv.devices.portaudio.listing import choose_input, list_inputs
+from midiconv.devices.portaudio.source import PortAudioSource
 from midiconv.errors import MidiconvError
-from midiconv.service.control import ask
-from midiconv.setup.jack_client import jack_client
 
 STALL_S = 5.0
 # A sound server's devices claim this many inputs or more, and fill them with copies.

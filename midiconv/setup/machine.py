@@ -22,7 +22,7 @@ _LIBRARIES = {
 
 
 def libraries(config: Config) -> Iterator[Finding]:
-    from midiconv.quiet import quiet_libraries
+    from midiconv.devices.quiet import quiet_libraries
 
     loaded = []
     for module, (package, native) in _LIBRARIES.items():

@@ -1,1 +1,1 @@
-"""Making sound."""
+"""The monitor voice."""

@@ -13,7 +13,7 @@ from midiconv.synth.output import Output, put_out
 from midiconv.synth.patch import Patch
 from midiconv.synth.pickup import pick_up
 from midiconv.synth.voice import Rates, Voice, let_go, obey, sound
-from midiconv.tracking.inputs import Chooser, choose_input
+from midiconv.tracking.bacf.inputs import Chooser, choose_input
 
 Numbers = NDArray[np.float64]
 

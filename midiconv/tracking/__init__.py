@@ -1,1 +1,1 @@
-"""From audio to note events: pitch, onsets and the life of a note."""
+"""From audio to note events: the trackers' interface, and a folder for each tracker."""

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from midiconv.analysis.comparison import compare
-from midiconv.synth.riff import riff
-from midiconv.synth.string import Pluck, render
+from midiconv.demo.riff import riff
+from midiconv.demo.string import Pluck, render
 from tests.support.takes import RATE, RIFF_KEYS
 
 

@@ -9,7 +9,7 @@ from midiconv.analysis.export import as_json
 from midiconv.analysis.harmonics import harmonic_levels
 from midiconv.analysis.note import measure_note
 from midiconv.analysis.passages import find_passages
-from midiconv.synth.string import Move, Pluck, render
+from midiconv.demo.string import Move, Pluck, render
 from midiconv.tracking.events import END, START, UPDATE, NoteEvent
 from tests.support.jumping import JUMP_S, jumping
 from tests.support.takes import RATE, RIFF_KEYS

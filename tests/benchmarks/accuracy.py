@@ -7,9 +7,9 @@ from typing import get_args
 
 import click
 
+from midiconv.api.files import convert_file
 from midiconv.config.loading import load_config
 from midiconv.config.schema import Config
-from midiconv.conversion import convert_file
 from midiconv.tracking.settings import Detector, Response
 from tests.benchmarks.playback import Playback
 from tests.benchmarks.scoring import RULES, Figures, Score, pooled, score_take

@@ -10,8 +10,8 @@ from PIL import Image
 from midiconv.analysis.plot import write_plot
 from midiconv.analysis.take import analyze_file
 from midiconv.config.schema import Config
-from midiconv.synth.riff import riff
-from midiconv.synth.string import render
+from midiconv.demo.riff import riff
+from midiconv.demo.string import render
 
 PICTURE = Path(__file__).parents[2] / "docs" / "analysis.png"
 SAMPLE_RATE = 48_000

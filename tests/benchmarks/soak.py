@@ -17,10 +17,10 @@ from pathlib import Path
 import numpy as np
 
 from midiconv.config.schema import Config
+from midiconv.demo.riff import riff
+from midiconv.demo.string import render
 from midiconv.engine import Engine
 from midiconv.midi.protocol import NOTE_OFF, NOTE_ON, STATUS_MASK
-from midiconv.synth.riff import riff
-from midiconv.synth.string import render
 from tests.support.command import MIDICONV
 from tests.support.jack_rig import wait_for
 from tests.support.takes import RIFF_KEYS

@@ -15,11 +15,11 @@ import numpy as np
 import soundfile
 from numpy.typing import NDArray
 
-from midiconv.audio.file import AudioFile
 from midiconv.bench.measure import time_engine
 from midiconv.bench.workload import SAMPLE_RATE, busy_playing
 from midiconv.config.schema import Config
 from midiconv.errors import MidiconvError, reason
+from midiconv.files.audio_reader import AudioFile
 from tests.benchmarks.script import folder_argument, run, table
 from tests.benchmarks.takes import CORPUS, find_sets
 

@@ -3,7 +3,7 @@ import pytest
 import soundfile
 
 from midiconv import MidiconvError
-from midiconv.synth.string import Pluck, render
+from midiconv.demo.string import Pluck, render
 from tests.benchmarks.accuracy import score_set
 from tests.benchmarks.playback import Note, Playback
 from tests.benchmarks.scoring import RULES, score_take

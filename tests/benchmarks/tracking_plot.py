@@ -8,11 +8,11 @@ import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
+from midiconv.demo.string import Move, Pluck, render
 from midiconv.notes import note_name
-from midiconv.synth.string import Move, Pluck, render
+from midiconv.tracking.bacf.tracker import Tracker
 from midiconv.tracking.events import START, NoteEvent
 from midiconv.tracking.settings import TrackerSettings
-from midiconv.tracking.tracker import Tracker
 
 RATE = 48_000
 PER_MS = RATE // 1000

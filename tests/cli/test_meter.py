@@ -1,5 +1,5 @@
 from midiconv.cli.meter import Meter, meter_line
-from midiconv.service.status import Status
+from midiconv.daemon.status import Status
 
 
 def playing(level_db, pitch, channel, clipped, dropouts):

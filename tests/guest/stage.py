@@ -12,7 +12,7 @@ from pathlib import Path
 
 import soundfile
 
-from midiconv.synth.string import Pluck, render
+from midiconv.demo.string import Pluck, render
 from tests.guest import scenario
 from tests.support.command import TIMEOUT_S
 from tests.support.strings import at_level, hertz, partials

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from midiconv.demo.string import Move, Pluck, render
 from midiconv.engine import Engine
-from midiconv.synth.string import Move, Pluck, render
 from midiconv.tracking.events import START
 from tests.midi.model import RATE, Rig, Synth, settings, values
 

@@ -5,7 +5,7 @@ import shutil
 from midiconv import load_config
 from midiconv.config.saving import save_settings
 from midiconv.config.schema import RecordConfig
-from midiconv.service.recording import TakeRecorder
+from midiconv.daemon.recorder import TakeRecorder
 from tests.promises.release import RELEASE, kept, losses
 from tests.promises.surface import changes, programs, settings_of
 from tests.support.takes import RIFF_KEYS, assert_left_at_rest, keys, read_midi

@@ -3,8 +3,8 @@
 import signal
 
 from midiconv import MidiconvError
-from midiconv.service.control import ask
-from midiconv.synth.string import Move, Pluck, render
+from midiconv.daemon.control import ask
+from midiconv.demo.string import Move, Pluck, render
 from tests.support.jack_rig import PATIENCE_S, wait_for
 from tests.support.takes import RATE
 

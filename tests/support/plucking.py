@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from midiconv.synth.string import Pluck, render
+from midiconv.demo.string import Pluck, render
 from tests.support.takes import RATE
 
 

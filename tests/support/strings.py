@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from midiconv.tracking.bacf.tracker import Tracker
 from midiconv.tracking.events import END, START
 from midiconv.tracking.settings import StringSettings, TrackerSettings
-from midiconv.tracking.tracker import Tracker
 from tests.support.takes import RATE
 
 GUITAR = StringSettings()

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from midiconv.demo.string import Pluck, render
 from midiconv.engine import Engine
-from midiconv.synth.string import Pluck, render
 from tests.synth.listening import RATE, Keyboard, heard, play, settings, spectrum, tone
 
 

@@ -5,9 +5,9 @@ import tracemalloc
 import numpy as np
 import pytest
 
+from midiconv.demo.string import Move, Pluck, render
 from midiconv.dsp.compiler import SYNTH_SOURCES, cache_folder
 from midiconv.engine import Engine
-from midiconv.synth.string import Move, Pluck, render
 from tests.synth.listening import (
     RATE,
     Keyboard,

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from midiconv.synth.string import Move, Pluck, render
+from midiconv.demo.string import Move, Pluck, render
 from tests.synth.listening import RATE, Keyboard, heard, hertz, spectrum, strongest_pitch, tone
 
 CENT = 0.01

@@ -1,0 +1,1 @@
+"""What `import midiconv` offers: blocks to messages, and files to files."""

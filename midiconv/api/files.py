@@ -1,0 +1,142 @@
+"""Converting an audio file to a MIDI file, as a stream."""
+
+import contextlib
+import os
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from midiconv.atomic import write_atomically
+from midiconv.config.changing import with_monitor
+from midiconv.config.schema import Config
+from midiconv.engine import Engine
+from midiconv.errors import MidiconvError
+from midiconv.files.audio_reader import AudioFile
+from midiconv.files.midi_writer import DEFAULT_TEMPO_BPM, MidiFileWriter
+from midiconv.files.wav_writer import wav_writer
+from midiconv.midi.protocol import NOTE_ON, STATUS_MASK, TimedMessage, Timing
+from midiconv.midi.thinning import BendThinner, Dated
+
+Progress = Callable[[float], object]
+SoundSink = Callable[[NDArray[np.float32]], None]
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """What `convert_file` did."""
+
+    path: Path  # of the MIDI file
+    notes: int
+    duration_s: float  # of the audio that was read
+    warnings: tuple[str, ...]
+
+
+def convert_file(
+    source: str | os.PathLike[str],
+    destination: str | os.PathLike[str] | None = None,
+    *,
+    config: Config | None = None,
+    timing: Timing = "played",
+    tempo_bpm: float = DEFAULT_TEMPO_BPM,
+    overwrite: bool = False,
+    progress: Progress | None = None,
+    render: str | os.PathLike[str] | None = None,
+) -> Conversion:
+    """Write the notes in `source` to `destination`, by default STEM.mid beside it.
+
+    "played" timing puts each note where it was plucked, "live" where the daemon would have sent
+    it. `progress` is called with the share done, from 0 to 1. `render` names a WAV file for the
+    monitor synth's sound. Files appear whole or not at all. Raises MidiconvError if one cannot
+    be used.
+    """
+    if timing not in get_args(Timing):
+        raise ValueError(f'timing must be "played" or "live", not {timing!r}')
+    with AudioFile(Path(source)) as audio, contextlib.ExitStack() as files:
+        path = Path(destination) if destination else midi_path(audio.path)
+        _check_distinct(audio.path, path, *([Path(render)] if render else []))
+        file = files.enter_context(write_atomically(path, overwrite=overwrite))
+        writer = MidiFileWriter(file, audio.path.stem, tempo_bpm)
+        write_sound = None
+        if render:
+            wav = wav_writer(Path(render), audio.sample_rate, audio.frames, overwrite=overwrite)
+            write_sound = files.enter_context(wav)
+        config = with_monitor(config or Config(), enabled=bool(render))
+        engine = _engine_for(audio, config)
+        tracked = _track(audio, engine, progress, write_sound)
+        batches = (engine.in_seconds(messages, timing) for messages in tracked)
+        if timing == "played" and config.midi.bend_error_cents:
+            notes = _write(writer, _thinned(batches, config))
+        else:
+            notes = _write(writer, batches)
+        return Conversion(path, notes, audio.seconds_read, tuple(_warnings(audio, notes)))
+
+
+def midi_path(source: Path, folder: Path | None = None) -> Path:
+    """STEM.mid, in `folder` or beside the recording."""
+    return (folder or source.parent) / f"{source.stem}.mid"
+
+
+def _engine_for(audio: AudioFile, config: Config) -> Engine:
+    try:
+        return Engine(config, audio.sample_rate, audio.channels)
+    except MidiconvError as error:
+        raise MidiconvError(f"{audio.path}: {error}") from error
+
+
+def _check_distinct(recording: Path, *outputs: Path) -> None:
+    taken = {os.path.realpath(recording): "the recording itself"}
+    for output in outputs:
+        if what := taken.get(os.path.realpath(output)):
+            raise MidiconvError(f"{output} is {what}. Give the new file another name.")
+        taken[os.path.realpath(output)] = "the MIDI file too"
+
+
+def _track(
+    audio: AudioFile, engine: Engine, progress: Progress | None, write_sound: SoundSink | None
+) -> Iterator[list[TimedMessage]]:
+    yield engine.greeting()
+    for block in audio.blocks():
+        yield engine.process(block)
+        if write_sound:
+            write_sound(_rendered(engine, block))
+        if progress:
+            progress(audio.share_read)
+    yield engine.finish()
+    if write_sound:
+        silence = np.zeros((round(engine.tail_s * audio.sample_rate), audio.channels), np.float32)
+        engine.process(silence)
+        write_sound(_rendered(engine, silence))
+
+
+def _thinned(batches: Iterable[list[Dated]], config: Config) -> Iterator[list[Dated]]:
+    thinner = BendThinner(config.midi.bend_error_cents, config.midi.bend_range)
+    yield from map(thinner.take, batches)
+    yield thinner.finish()
+
+
+def _write(writer: MidiFileWriter, batches: Iterable[list[Dated]]) -> int:
+    """Gives the number of notes."""
+    notes = 0
+    for batch in batches:
+        for seconds, message in batch:
+            writer.add(seconds, message)
+            notes += message[0] & STATUS_MASK == NOTE_ON
+        writer.flush()
+    return notes
+
+
+def _rendered(engine: Engine, block: NDArray[np.float32]) -> NDArray[np.float32]:
+    sound = np.empty(len(block), np.float32)
+    engine.render(block, sound)
+    return sound
+
+
+def _warnings(audio: AudioFile, notes: int) -> Iterator[str]:
+    if audio.cut_off:
+        yield f"It is cut off or damaged; the first {audio.seconds_read:.1f} s were converted."
+    if not notes:
+        yield "No notes were found. Check the level, --instrument and --channel."

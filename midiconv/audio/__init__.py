@@ -1,1 +1,0 @@
-"""Where audio comes from: sound cards and files."""

@@ -1,0 +1,1 @@
+"""The running process: its main loop, its audio callback and its shutdown."""

@@ -1,0 +1,75 @@
+"""What the messages on the MIDI input mean: pedals at once, the rest for the main loop."""
+
+import time
+from collections.abc import Callable
+
+from midiconv.config.changing import with_setting
+from midiconv.config.schema import Config, ControlConfig
+from midiconv.daemon.audio_thread.relay import PEDALS, Relay
+from midiconv.midi.protocol import CONTROL_CHANGE, STATUS_MASK
+
+_PROGRAM_CHANGE = 0xC0
+_DOWN_FROM = 64
+_MAX_VALUE = 127
+# Many times what a cable carries in a block, and few enough that a flood cannot make one late.
+MAX_MESSAGES_PER_BLOCK = 64
+# Each step of these restarts the tracker or announces channels, so they wait for the foot to rest.
+COSTLY_SETTINGS = ("tracking.", "midi.channel", "midi.bend_range", "midi.mpe_channels")
+AT_REST_S = 0.15
+
+
+class FootControl:
+    """Only the latest program, and the latest value of each mapped CC, are kept."""
+
+    def __init__(self, relay: Relay, config: ControlConfig) -> None:
+        self.config = config
+        self.receive: Callable[[], bytes | None] = lambda: None
+        self._relay = relay
+        self._programs: list[int] = []
+        self._moves: dict[int, tuple[int, float]] = {}  # by CC: the value, and when it came
+
+    def poll(self) -> None:
+        """For whichever thread has the engine."""
+        for _ in range(MAX_MESSAGES_PER_BLOCK):
+            message = self.receive()
+            if message is None:
+                return
+            if len(message) > 1 and not self._relay.echoes.is_echo(message):
+                self._obey(message)
+
+    def take_program(self) -> int | None:
+        return self._programs.pop() if self._programs else None
+
+    def take_moves(self, config: Config) -> Config:
+        """`config`, with the settings that mapped controllers have moved since the last call."""
+        for cc in list(self._moves):
+            if (move := self._moves.pop(cc, None)) is None:
+                continue
+            value, moved_at = move
+            mappings = [mapping for mapping in config.control.map if mapping.cc == cc]
+            costly = any(mapping.setting.startswith(COSTLY_SETTINGS) for mapping in mappings)
+            if costly and time.monotonic() - moved_at < AT_REST_S:
+                self._moves.setdefault(cc, move)
+                continue
+            for each in mappings:
+                config = with_setting(config, each.setting, value / _MAX_VALUE, each.low, each.high)
+        return config
+
+    def _obey(self, message: bytes) -> None:
+        kind, channel = message[0] & STATUS_MASK, (message[0] & ~STATUS_MASK) + 1
+        if self.config.channel not in (None, channel) or max(message[1:]) > _MAX_VALUE:
+            return
+        if kind == _PROGRAM_CHANGE:
+            self._moves.clear()  # they were meant for the last preset
+            self._programs[:] = [message[1]]
+        elif kind == CONTROL_CHANGE and len(message) > 2:
+            self._control(message[1], message[2])
+
+    def _control(self, cc: int, value: int) -> None:
+        config, down = self.config, value >= _DOWN_FROM
+        for pedal in PEDALS:
+            if cc == getattr(config, pedal):
+                self._relay.pedal(pedal, down)
+        if cc == config.panic and down:
+            self._relay.panic()
+        self._moves[cc] = (value, time.monotonic())

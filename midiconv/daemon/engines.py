@@ -1,0 +1,59 @@
+"""Making engines on the main loop, and handing them to the audio thread."""
+
+from midiconv.config.schema import Config
+from midiconv.daemon.audio_thread.relay import Relay
+from midiconv.devices.audio_source import AudioSource
+from midiconv.engine import Engine
+from midiconv.tracking.choice import make_tracker
+from midiconv.tracking.settings import Detector, TrackerSettings
+
+_USUAL_SAMPLE_RATE = 48_000
+
+
+def idle_engine(config: Config) -> Engine:
+    """An engine for the time without an input."""
+    return Engine(config, _USUAL_SAMPLE_RATE, config.audio.inputs_needed or 1)
+
+
+def may_monitor(config: Config) -> bool:
+    """Whether the monitor is on, or a preset or a controller could turn it on."""
+    return any(
+        each.monitor.enabled or any(move.setting == "monitor.enabled" for move in each.control.map)
+        for each in (config, *config.presets.values())
+    )
+
+
+def warm_monitor(config: Config) -> None:
+    """Compile the voice now, so that turning it on later is quick."""
+    monitor = config.monitor.model_copy(update={"enabled": True})
+    idle_engine(config.model_copy(update={"monitor": monitor}))
+
+
+def detectors_in(config: Config) -> set[Detector]:
+    """The detector in use, and those that a preset could choose."""
+    return {each.tracking.detector for each in (config, *config.presets.values())}
+
+
+def warm_detector(detector: Detector) -> None:
+    """Compile a detector now, so that choosing it later is quick."""
+    make_tracker(TrackerSettings(detector=detector), _USUAL_SAMPLE_RATE)
+
+
+def needs_new_engine(old: Config, new: Config) -> bool:
+    switched = new.monitor.enabled != old.monitor.enabled
+    return switched or (new.audio, new.tracking) != (old.audio, old.tracking)
+
+
+def swap_engine(relay: Relay, source: AudioSource | None, old: Config, new: Config) -> None:
+    engine = Engine(new, source.sample_rate, source.channels) if source else idle_engine(new)
+    greeting = engine.articulator.greeting()
+    kept = {"audio": old.audio, "tracking": old.tracking, "monitor": old.monitor}
+    parting = new.model_copy(update=kept)
+
+    def swap() -> None:
+        relay.release()
+        relay.reconfigure(parting)  # only the old engine knows what to undo, such as MPE
+        relay.swap(engine)
+        relay.emit(greeting)
+
+    relay.submit(swap)

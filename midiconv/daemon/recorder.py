@@ -1,0 +1,172 @@
+"""Recording what is played as MIDI takes, on a thread of its own."""
+
+import contextlib
+import os
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from midiconv.config.schema import RecordConfig
+from midiconv.errors import reason
+from midiconv.files.midi_writer import MidiFileWriter
+from midiconv.midi.protocol import NOTE_OFF, NOTE_ON, STATUS_MASK, note_off, state_slot
+
+# What was played is on the disk this much later, plus the time that the disk takes.
+SAVE_EVERY_S = 0.25
+# Minutes of playing, should the disk stall.
+MAX_QUEUED_BATCHES = 50_000
+CLOSE_TIMEOUT_S = 2.0
+
+Batch = list[tuple[float, bytes]]
+
+
+class _Greeting(NamedTuple):
+    messages: list[bytes]
+
+
+class Take:
+    """One file, which starts with its first note and is whole after every `save`."""
+
+    def __init__(self, folder: Path, start_s: float, preamble: list[bytes]) -> None:
+        self.path, self._file = _new_file(folder)
+        self._start_s = self._now_s = start_s
+        self.held: set[tuple[int, int]] = set()  # channels and keys
+        try:
+            self._writer = MidiFileWriter(self._file, self.path.stem)
+            for message in preamble:
+                self._writer.add(0, message)
+            self.save()
+        except OSError:
+            self._file.close()
+            self.path.unlink()
+            raise
+        _sync_folder(folder)
+
+    def add(self, seconds: float, message: bytes) -> None:
+        self._now_s = seconds
+        self._writer.add(seconds - self._start_s, message)
+        kind, channel = message[0] & STATUS_MASK, message[0] & ~STATUS_MASK
+        if kind == NOTE_ON:
+            self.held.add((channel, message[1]))
+        elif kind == NOTE_OFF:
+            self.held.discard((channel, message[1]))
+
+    def save(self, held_for_s: float = 0.0) -> None:
+        """Notes that still sound get a provisional end, in case this is the last save."""
+        ends = [note_off(channel, key) for channel, key in sorted(self.held)]
+        self._writer.flush(ends, self._now_s + held_for_s - self._start_s, durable=True)
+
+    def close(self) -> None:
+        with contextlib.suppress(OSError):
+            self._file.close()
+
+
+class TakeRecorder:
+    """Never raises and never makes its caller wait. A failure ends it, with one warning."""
+
+    def __init__(
+        self, config: RecordConfig, greeting: list[bytes], warn: Callable[[str], None]
+    ) -> None:
+        self._folder = Path(config.directory).expanduser().absolute()
+        self._silence_s = config.new_take_after_s
+        self._greeting = greeting
+        self._warn = warn
+        self._queue: deque[Batch | _Greeting] = deque(maxlen=MAX_QUEUED_BATCHES)
+        self._take: Take | None = None
+        self._state: dict[bytes, bytes] = {}  # the last of each bend and controller
+        self._last_note_s = 0.0
+        self._last_heard = time.monotonic()
+        self._closing = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="recorder", daemon=True)
+        self._thread.start()
+
+    @property
+    def path(self) -> Path | None:
+        take = self._take
+        return take.path if take else None
+
+    def put(self, batch: Batch) -> None:
+        """Queue messages, dated in seconds. Safe on the audio thread."""
+        self._queue.append(batch)
+
+    def greet_with(self, greeting: list[bytes]) -> None:
+        """Change what the takes that begin from here on start with. Safe on the audio thread."""
+        self._queue.append(_Greeting(greeting))
+
+    def close(self) -> None:
+        self._closing.set()
+        self._thread.join(CLOSE_TIMEOUT_S)
+
+    def _run(self) -> None:
+        try:
+            self._folder.mkdir(parents=True, exist_ok=True)
+            while not self._closing.wait(SAVE_EVERY_S):
+                self._write_queued()
+            self._write_queued()
+        except OSError as error:
+            kept = f" {self._take.path.name} is kept as far as it got." if self._take else ""
+            self._warn(
+                f"Recording to {self._folder} stopped: {reason(error)}.{kept} "
+                "Playing goes on; mend that and reload to record again."
+            )
+        finally:
+            self._end_take()
+
+    def _write_queued(self) -> None:
+        heard = bool(self._queue)
+        if heard:
+            self._last_heard = time.monotonic()
+        while self._queue:
+            item = self._queue.popleft()
+            if isinstance(item, _Greeting):
+                self._greeting = item.messages
+            else:
+                for seconds, message in item:
+                    self._write(seconds, message)
+        quiet_s = time.monotonic() - self._last_heard
+        if self._take and (heard or self._take.held):
+            self._take.save(quiet_s)
+
+    def _write(self, seconds: float, message: bytes) -> None:
+        kind, take = message[0] & STATUS_MASK, self._take
+        if take and not take.held and seconds - self._last_note_s >= self._silence_s:
+            take.save()
+            self._end_take()
+        if kind == NOTE_ON and not self._take:
+            self._take = Take(self._folder, seconds, [*self._greeting, *self._state.values()])
+        if kind in (NOTE_ON, NOTE_OFF):
+            self._last_note_s = seconds
+        elif (slot := state_slot(message)) is not None:
+            self._state[slot] = message
+        if self._take:
+            self._take.add(seconds, message)
+
+    def _end_take(self) -> None:
+        take, self._take = self._take, None
+        if take:
+            take.close()
+
+
+def _new_file(folder: Path) -> tuple[Path, BinaryIO]:
+    """A Pi has no clock, so after a reboot the time may repeat. No take is ever overwritten."""
+    folder.mkdir(parents=True, exist_ok=True)
+    stamp = time.strftime("%Y-%m-%d_%H-%M-%S")
+    path, number = folder / f"take-{stamp}.mid", 1
+    while True:
+        with contextlib.suppress(FileExistsError):
+            return path, path.open("xb", buffering=0)
+        number += 1
+        path = folder / f"take-{stamp}_{number}.mid"
+
+
+def _sync_folder(folder: Path) -> None:
+    """A new file's name survives a power cut only once its folder is on the disk."""
+    with contextlib.suppress(OSError):  # Windows cannot open a folder
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

@@ -1,0 +1,1 @@
+"""The demo: a riff, and the synthesized string that plays it."""

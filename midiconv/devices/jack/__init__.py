@@ -1,0 +1,1 @@
+"""Audio and MIDI ports of a JACK server, through JACK-Client."""

@@ -1,0 +1,47 @@
+"""Playing finished audio on the monitor's output, for the demo."""
+
+import contextlib
+import time
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from midiconv.config.schema import Config
+from midiconv.devices.audio_output import EARS
+from midiconv.devices.portaudio.listing import Device, choose_input, list_inputs, sounddevice
+from midiconv.devices.portaudio.output_choice import choose_output, list_outputs
+from midiconv.devices.quiet import quiet_libraries
+from midiconv.errors import MidiconvError, Unavailable
+
+# For the device's buffers to empty. A lost device never says that it has finished.
+PATIENCE_S = 3.0
+_POLL_S = 0.02
+
+
+def monitor_output(config: Config) -> Device:
+    """The output that `run --monitor` would choose."""
+    source = None
+    with contextlib.suppress(MidiconvError):
+        source = choose_input(config.audio.device, list_inputs())
+    return choose_output(config.monitor.device, list_outputs(), source)
+
+
+@contextlib.contextmanager
+def playing(mono: NDArray[np.float32], device: Device) -> Iterator[None]:
+    """Play at the device's own rate while the body runs, and then to the end."""
+    portaudio = sounddevice()
+    ears = np.repeat(mono[:, None], min(EARS, device.channels), axis=1)
+    try:
+        with quiet_libraries():
+            portaudio.play(ears, device.sample_rate, device=device.index)
+    except portaudio.PortAudioError as error:
+        raise Unavailable(f"Cannot open the output {device.label} ({error.args[0]}).") from error
+    deadline = time.monotonic() + len(mono) / device.sample_rate + PATIENCE_S
+    try:
+        yield
+        while portaudio.get_stream().active and time.monotonic() < deadline:
+            time.sleep(_POLL_S)
+    finally:
+        with quiet_libraries():
+            portaudio.stop()

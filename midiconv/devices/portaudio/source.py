@@ -1,0 +1,106 @@
+"""Live input through PortAudio, with the monitor's output if the two share a clock."""
+
+import contextlib
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from midiconv.config.schema import AudioConfig
+from midiconv.devices.audio_source import AUTO_CHANNELS, BlockHandler
+from midiconv.devices.portaudio.listing import choose_input, list_inputs, sounddevice
+from midiconv.devices.portaudio.output import DuplexOutput
+from midiconv.devices.quiet import quiet_libraries
+from midiconv.errors import MidiconvError, Unavailable
+
+_SERVER_BLOCK_SIZE = 0
+_INVALID_SAMPLE_RATE = -9997
+
+
+class PortAudioSource:
+    """An AudioSource for a sound card, or for a JACK client's outputs."""
+
+    def __init__(self, config: AudioConfig) -> None:
+        device = self.device = choose_input(config.device, list_inputs())
+        self.on_jack = device.system == "JACK"
+        self.name = device.label
+        self.sample_rate = (not self.on_jack and config.sample_rate) or device.sample_rate
+        self.channels = min(config.inputs_needed or AUTO_CHANNELS, device.channels)
+        self.dropouts = 0
+        self.block_size = _SERVER_BLOCK_SIZE if self.on_jack else config.block_size
+        # Set it before `start`, which clears it if the device refuses to do both.
+        self.duplex: DuplexOutput | None = None
+        self._stream: Any = None
+
+    @property
+    def stall_means(self) -> Literal["reopen", "exit"]:
+        return "exit" if self.on_jack else "reopen"
+
+    def start(self, handler: BlockHandler) -> None:
+        def callback(block: NDArray[np.float32], frames: int, _time: Any, status: Any) -> None:
+            self.block_size = frames
+            overflowed = status.input_overflow
+            self.dropouts += overflowed
+            # JACK reports every program's late cycles, most of which cost this one no audio.
+            handler(block, overflowed and not self.on_jack)
+
+        if duplex := self.duplex:
+
+            def both(block: Any, out: Any, frames: int, time: Any, status: Any) -> None:
+                duplex.begin_block(out)
+                callback(block, frames, time, status)
+
+            devices = (self.device.index, duplex.device.index)
+            with contextlib.suppress(MidiconvError):
+                self._open(sounddevice().Stream, devices, (self.channels, duplex.channels), both)
+                return
+            self.close()
+            self.duplex = None
+        self._open(sounddevice().InputStream, self.device.index, self.channels, callback)
+
+    def trouble(self) -> None:
+        """PortAudio never says."""
+
+    def buffering(self) -> str:
+        block_ms = 1e3 * self.block_size / self.sample_rate
+        blocks = f"blocks of {self.block_size} frames ({block_ms:.1f} ms)"
+        if self.on_jack:  # the stream's own figure is meaningless there
+            return f"{blocks}, set by the JACK server"
+        if self.duplex:
+            in_ms, out_ms = (1e3 * seconds for seconds in self._stream.latency)
+            return f"{blocks}, input latency {in_ms:.1f} ms, output latency {out_ms:.1f} ms"
+        return f"{blocks}, input latency {1e3 * self._stream.latency:.1f} ms"
+
+    def close(self) -> None:
+        stream, self._stream = self._stream, None
+        if stream is not None:
+            with quiet_libraries():
+                stream.close(ignore_errors=True)
+
+    def _open(self, kind: Any, device: object, channels: object, callback: object) -> None:
+        try:
+            with quiet_libraries():
+                self._stream = kind(
+                    device=device,
+                    samplerate=self.sample_rate,
+                    channels=channels,
+                    dtype="float32",
+                    blocksize=self.block_size,
+                    # Unless it is given a number, PortAudio buffers for many blocks.
+                    latency=self.block_size / self.sample_rate,
+                    callback=callback,
+                )
+                self._stream.start()
+        except sounddevice().PortAudioError as error:
+            raise self._refusal(error) from error
+
+    def _refusal(self, error: Exception) -> MidiconvError:
+        if _INVALID_SAMPLE_RATE in error.args:
+            return MidiconvError(
+                f"{self.name} cannot run at {self.sample_rate} Hz: set audio.sample_rate to a "
+                f"rate that it has, such as {self.device.sample_rate}."
+            )
+        return Unavailable(
+            f"Cannot open {self.name} ({error.args[0]}): close any program that is using it, "
+            "or raise audio.block_size."
+        )

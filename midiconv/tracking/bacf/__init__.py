@@ -1,0 +1,1 @@
+"""The default tracker: one note a string, by bitstream autocorrelation."""

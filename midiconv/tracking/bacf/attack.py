@@ -1,0 +1,108 @@
+"""Stage 4, weigh: follow the candidates after an onset, and gather evidence for one.
+
+Confidence sets the wait. A wave that repeats almost exactly is believed as soon as it has
+repeated; a rough one, or one whose pitch still drifts, has to last longer.
+"""
+
+import math
+
+from midiconv.dsp.compiler import kernel
+from midiconv.dsp.correlogram import has_room
+from midiconv.dsp.history import past
+from midiconv.dsp.notches import Candidate
+from midiconv.tracking.bacf.listener import Listener
+from midiconv.tracking.bacf.scale import Scale, hops_in, interval, is_same_note
+from midiconv.tracking.bacf.search import longest_judged
+from midiconv.tracking.bacf.views import Views, best_candidate, feed_views, restart_views
+
+# The attack is where the wave first reaches this share of its peak. What comes before is the
+# pick or the finger arriving on the string.
+ATTACK_SHARE = 0.3
+AUDIBLE_SHARE = 0.1
+# The noise of an attack has died by then, so a pitch that has not shown is not there.
+GIVE_UP_MS = 70
+GIVE_UP_PERIODS = 3
+# Evidence grows each millisecond by the log of how far the mismatch lies below this.
+USELESS_MISMATCH = 0.4
+PERFECT_MISMATCH = 0.01
+# The longer the wave, the less a rough match can be chance.
+LENIENCE_PER_MS = 0.003
+MAX_USELESS_MISMATCH = 0.6
+# Until twice its period can be judged, a candidate may be an overtone of a lower note, and
+# overtones seldom match better than this.
+OVERTONE_MISMATCH = 0.36
+# A candidate longer than this share of the longest period is too low to be one.
+OVERTONE_PERIOD_SHARE = 0.75
+# A shorter lag that matches nearly as well leaves the octave in doubt.
+RIVAL_EQUAL = 1.6
+CLEAR_RIVAL_RATIO = 4.0
+# A string that still rattles on the frets runs sharp and sinks fast. A drift of this much in a
+# millisecond halves the evidence.
+DRIFT_SEMITONES = 0.1
+
+
+class Attack:
+    open: bool
+    age_ms: int  # since the onset
+    peak: float  # since the onset
+    period: float  # the candidate
+    mismatch: float  # 1 if there was no candidate in this hop
+    evidence: float
+    steady_ms: int  # that the candidate has lasted
+    views: Views
+
+
+@kernel
+def begin_attack(attack: Attack, scale: Scale, old_period: float) -> None:
+    attack.open = True
+    attack.age_ms = attack.steady_ms = 0
+    attack.peak = attack.period = attack.evidence = 0.0
+    restart_views(attack.views, scale, old_period)
+
+
+@kernel
+def examine_attack(attack: Attack, ear: Listener, scale: Scale) -> None:
+    """Call once a hop while the attack is open."""
+    attack.age_ms += 1
+    attack.peak = max(attack.peak, past(ear.peaks, 0))
+    while attack.age_ms > 1 and past(ear.peaks, attack.age_ms - 1) < ATTACK_SHARE * attack.peak:
+        attack.age_ms -= 1
+    too_old = attack.age_ms > GIVE_UP_MS + GIVE_UP_PERIODS * scale.longest / scale.hop
+    if too_old or not has_room(attack.views.bright.gram):
+        attack.open = False
+        return
+    feed_views(attack.views, ear, scale)
+    elapsed = attack.age_ms * scale.hop
+    found = best_candidate(attack.views, scale, elapsed)
+    useless = min(USELESS_MISMATCH + LENIENCE_PER_MS * attack.age_ms, MAX_USELESS_MISMATCH)
+    if found.mismatch >= useless:
+        attack.evidence /= 2
+        attack.mismatch = 1.0
+        return
+    if is_same_note(attack.period, found.period):
+        attack.evidence /= 1 + (interval(attack.period, found.period) / DRIFT_SEMITONES) ** 2
+    else:
+        attack.evidence, attack.steady_ms = 0.0, 0
+    attack.period, attack.mismatch = found.period, found.mismatch
+    attack.evidence += _weight(found, scale, elapsed, useless)
+    attack.steady_ms += 1
+
+
+@kernel
+def began_ms(attack: Attack, ear: Listener, scale: Scale, old_level: float) -> int:
+    """How long ago the note began. Its first cycle may have started well below its peak."""
+    ago_ms = attack.age_ms + hops_in(scale, attack.period)
+    least = max(AUDIBLE_SHARE * attack.peak, 2 * old_level)
+    while ago_ms > attack.age_ms and past(ear.peaks, ago_ms - 1) < least:
+        ago_ms -= 1
+    return ago_ms
+
+
+@kernel
+def _weight(found: Candidate, scale: Scale, elapsed: int, useless: float) -> float:
+    unchecked = longest_judged(scale, elapsed) < min(2 * found.period, scale.longest)
+    may_be_overtone = unchecked and found.period < OVERTONE_PERIOD_SHARE * scale.longest
+    useless = OVERTONE_MISMATCH if may_be_overtone else useless
+    mismatch = max(found.mismatch, PERFECT_MISMATCH)
+    lead = (found.rival / mismatch - RIVAL_EQUAL) / (CLEAR_RIVAL_RATIO - RIVAL_EQUAL)
+    return max(math.log(useless / mismatch), 0.0) * min(max(lead, 0.0), 1.0)

@@ -1,0 +1,135 @@
+"""One hop of every stage, in order."""
+
+from midiconv.dsp.compiler import kernel
+from midiconv.dsp.history import highest, lowest, past, push
+from midiconv.tracking.bacf.attack import begin_attack, examine_attack
+from midiconv.tracking.bacf.background import FLOOR_WINDOW_MS, learn_floor, least_note
+from midiconv.tracking.bacf.bleed import close_bleed_hop
+from midiconv.tracking.bacf.follower import follow
+from midiconv.tracking.bacf.listener import level
+from midiconv.tracking.bacf.notes import sustain
+from midiconv.tracking.bacf.onsets import (
+    RISE_MS,
+    cancel_ringing,
+    edge_jump,
+    level_jumped,
+    levels_before,
+    periodicity_broke,
+)
+from midiconv.tracking.bacf.periodicity import SURVEY_EVERY_MS
+from midiconv.tracking.bacf.scale import hops_in
+from midiconv.tracking.bacf.second_thoughts import reconsider
+from midiconv.tracking.bacf.state import String
+from midiconv.tracking.bacf.verdict import judge
+
+# With no period known, the level is compared over this share of the longest one.
+UNKNOWN_PERIOD_SHARE = 0.5
+# A period that has not matched for this long has collapsed, though nothing jumped.
+COLLAPSE_MS = 3
+# An attack is its own onset for this long, and disturbs the periodicity for longer.
+ATTACK_BUILD_MS = 4
+DISTURBED_MS = 12
+# Within an attack, a new onset must also be this much louder, or it is only fret buzz.
+RESTART_RISE = 1.1
+# Onsets closer than this many of the longest periods are parts of one pluck.
+ONE_PLUCK_PERIODS = 1.4
+# The pick rests on the string, and damps it, for about this long.
+DIP_MS = 15
+# A note rings alone if cancelling it leaves less than this share of the level.
+CLEAN_SHARE = 0.25
+MIN_LEVEL_MS = 3
+# A period is still followed after its note has ended, until it has been lost for this long.
+FORGET_MS = 20
+
+
+@kernel
+def track_hop(string: String) -> None:
+    ear, scale, note, attack = string.ear, string.scale, string.note, string.attack
+    string.clock_ms += 1
+    note.age_ms += 1
+    if string.clock_ms % FLOOR_WINDOW_MS == 0:
+        learn_floor(string.background, ear, note.sounding)
+        string.noise_threshold = max(string.gate_open, least_note(string.background))
+    if string.bleed.count:
+        close_bleed_hop(string.bleed)
+    string.threshold = max(string.noise_threshold, string.bleed.level)
+
+    cancel_ringing(string.onsets, ear, scale, string.follower.period)
+    audible = past(ear.peaks, 0) > string.threshold
+    if audible and (_is_second_onset(string) if attack.open else _is_onset(string)):
+        _open_attack(string)
+    now = _follow(string)
+    if attack.open:
+        _watch_change(string)
+        examine_attack(attack, ear, scale)
+        judge(string)
+
+    if string.clock_ms % SURVEY_EVERY_MS == 0:
+        reconsider(string, now)
+    if note.sounding and string.outbox.count == 0:
+        sustain(string, now)
+
+
+@kernel
+def _is_onset(string: String) -> bool:
+    ear, scale, period = string.ear, string.scale, string.follower.period
+    memory_ms = hops_in(scale, period or UNKNOWN_PERIOD_SHARE * scale.longest) + 1
+    if level_jumped(ear, memory_ms):
+        return True
+    collapsed = string.follower.lost_ms == COLLAPSE_MS
+    return period > 0 and (collapsed or periodicity_broke(string.onsets, ear, memory_ms))
+
+
+@kernel
+def _is_second_onset(string: String) -> bool:
+    """The pluck after a squeak or a mute. The second pulse of a new, lower note is not one."""
+    ear, scale, period = string.ear, string.scale, string.follower.period
+    age_ms = string.attack.age_ms
+    if age_ms <= ATTACK_BUILD_MS:
+        return False
+    memory_ms = max(min(age_ms, hops_in(scale, scale.longest) + 1), hops_in(scale, period) + 1)
+    louder = past(ear.peaks, 0) > RESTART_RISE * highest(ear.peaks, memory_ms, RISE_MS)
+    if louder and level_jumped(ear, memory_ms):
+        return True
+    settled = period > 0 and age_ms > DISTURBED_MS
+    return settled and periodicity_broke(string.onsets, ear, memory_ms)
+
+
+@kernel
+def _open_attack(string: String) -> None:
+    scale, attack, change = string.scale, string.attack, string.change
+    period = string.follower.period
+    dip = lowest(string.levels, DIP_MS, 0)
+    whole, others = levels_before(string.onsets, string.ear, scale, period or scale.longest)
+    if attack.open and attack.age_ms * scale.hop < ONE_PLUCK_PERIODS * scale.longest:
+        change.dip, change.others = min(change.dip, dip), min(change.others, others)
+    else:
+        change.dip, change.others = dip, others
+        change.old_level = highest(string.levels, DIP_MS, RISE_MS)
+        change.was_clean = others < CLEAN_SHARE * whole
+        change.edge_jump = change.worst_mismatch = 0.0
+    begin_attack(attack, scale, period)
+
+
+@kernel
+def _watch_change(string: String) -> None:
+    change, old_period = string.change, string.attack.views.old_period
+    if old_period:
+        jump = edge_jump(string.ear, hops_in(string.scale, old_period) + 1)
+        change.edge_jump = max(change.edge_jump, jump)
+        change.worst_mismatch = max(change.worst_mismatch, string.follower.mismatch)
+
+
+@kernel
+def _follow(string: String) -> float:
+    """Keep hold of the ringing period, and give the level."""
+    ear, scale, follower = string.ear, string.scale, string.follower
+    span = float(scale.longest)
+    if follower.period:
+        follow(follower, ear, scale)
+        span = max(follower.period, MIN_LEVEL_MS * scale.hop)
+    now = level(ear, scale, span, 0)
+    push(string.levels, now)
+    if not string.note.sounding and (follower.lost_ms > FORGET_MS or now < string.threshold):
+        follower.period = 0.0
+    return now

@@ -1,0 +1,141 @@
+"""Stage 1, listen: from input samples to the views of the string that the other stages read.
+
+The input is resampled to the working rate and kept three ways. `bright` favours the overtones,
+which tell a note from its octave and from the thump of the body. `smooth` favours the first few
+harmonics, which survive fret buzz and are the ones in tune. The two bitstreams feed the BACF.
+"""
+
+import math
+
+from midiconv.dsp.bitstream import Bitstream, append_bits
+from midiconv.dsp.compiler import kernel
+from midiconv.dsp.correlation import peak_of
+from midiconv.dsp.filters import (
+    BUTTERWORTH_4_QS,
+    Biquad,
+    filter_sample,
+    tune_high_pass,
+    tune_low_pass,
+)
+from midiconv.dsp.history import History, highest, push, recent
+from midiconv.dsp.records import Samples
+from midiconv.tracking.bacf.scale import HOPS_PER_SECOND, Scale, hops_in
+
+# As a share of the working rate: low enough that nothing folds back and notches stay wide.
+BANDWIDTH = 0.2
+# Corners as multiples of the lowest and the highest frequency in range.
+RUMBLE_CORNER = 0.6
+BRIGHT_CORNER = 16.0
+SMOOTH_CORNER = 0.8
+# With so low a Q the poles lie far apart, and the slope below the corner is 6 dB an octave.
+BRIGHT_Q = 0.1
+# The bit triggers' envelope lasts long enough to span any period.
+ENVELOPE_PERIODS = 10
+# Keeps the filters out of denormal numbers, which are slow, in digital silence.
+BIAS = 1e-12
+# Anything louder is not audio, and would overflow the sums.
+MAX_SAMPLE = 100.0
+FULL_SCALE = 0.999
+# The edge is the change in `bright` less this share of the change before: a steep high-pass.
+EDGE_MIX = 0.68
+
+
+class Listener:
+    anti_alias_1: Biquad
+    anti_alias_2: Biquad
+    rumble: Biquad
+    brighten: Biquad
+    soften: Biquad
+    step: float  # input samples per working sample
+    due: float  # input samples until the next working sample
+    previous: float
+    latest: float
+    filled: int  # working samples in the hop so far
+    clipped: int
+    bright: History
+    smooth: History
+    peaks: History  # of the whole wave, one a hop
+    bright_peaks: History
+    edge_peaks: History  # of the changes in `bright`, which are mostly the pick's
+    peak: float
+    envelope_decay: float
+    above: Bitstream
+    below: Bitstream
+
+
+def set_up_listener(ear: Listener, scale: Scale, sample_rate: int) -> None:
+    rate = scale.hop * HOPS_PER_SECOND
+    lowest_hz, highest_hz = rate / scale.longest, rate / scale.shortest
+    bandwidth_hz = min(BANDWIDTH * rate, 0.45 * sample_rate)
+    tune_low_pass(ear.anti_alias_1, bandwidth_hz, sample_rate, BUTTERWORTH_4_QS[0])
+    tune_low_pass(ear.anti_alias_2, bandwidth_hz, sample_rate, BUTTERWORTH_4_QS[1])
+    tune_high_pass(ear.rumble, RUMBLE_CORNER * lowest_hz, rate, q=0.5)
+    corner_hz = min(BRIGHT_CORNER * lowest_hz, highest_hz)
+    tune_high_pass(ear.brighten, BRIGHT_Q * corner_hz, rate, q=BRIGHT_Q)
+    tune_low_pass(ear.soften, SMOOTH_CORNER * highest_hz, rate, q=0.6)
+    ear.step = sample_rate / rate
+    ear.due = ear.step
+    ear.envelope_decay = math.exp(-scale.hop / (ENVELOPE_PERIODS * scale.longest))
+
+
+@kernel
+def listen(ear: Listener, scale: Scale, samples: Samples) -> tuple[int, bool]:
+    """Take samples until a hop is complete. Gives the number taken, and whether one is."""
+    taken = 0
+    while ear.filled < scale.hop:
+        if ear.due <= 0:
+            _keep(ear, ear.latest + ear.due * (ear.latest - ear.previous))
+            ear.due += ear.step
+        elif taken < len(samples):
+            _take(ear, samples[taken])
+            taken += 1
+        else:
+            return taken, False
+    _close_hop(ear, scale)
+    return taken, True
+
+
+@kernel
+def _take(ear: Listener, sample: float) -> None:
+    if not abs(sample) < FULL_SCALE:
+        if abs(sample) < MAX_SAMPLE:
+            ear.clipped += 1
+        else:  # NaN or infinite: carry the wave on, so as to make no click
+            sample = ear.latest
+    ear.previous = ear.latest
+    ear.latest = filter_sample(ear.anti_alias_2, filter_sample(ear.anti_alias_1, sample + BIAS))
+    ear.due -= 1
+
+
+@kernel
+def _keep(ear: Listener, sample: float) -> None:
+    wave = filter_sample(ear.rumble, sample) + BIAS
+    push(ear.bright, filter_sample(ear.brighten, wave) + BIAS)
+    push(ear.smooth, filter_sample(ear.soften, wave))
+    ear.peak = max(ear.peak, abs(wave))
+    ear.filled += 1
+
+
+@kernel
+def _close_hop(ear: Listener, scale: Scale) -> None:
+    push(ear.peaks, ear.peak)
+    push(ear.bright_peaks, peak_of(recent(ear.bright, scale.hop, 0)))
+    push(ear.edge_peaks, _steepest(recent(ear.bright, scale.hop + 2, 0)))
+    hop = recent(ear.smooth, scale.hop, 0)
+    append_bits(ear.above, hop, 1.0, ear.envelope_decay)
+    append_bits(ear.below, hop, -1.0, ear.envelope_decay)
+    ear.peak, ear.filled = 0.0, 0
+
+
+@kernel
+def _steepest(wave: Samples) -> float:
+    peak = 0.0
+    for i in range(2, len(wave)):
+        peak = max(peak, abs(wave[i] - wave[i - 1] - EDGE_MIX * (wave[i - 1] - wave[i - 2])))
+    return peak
+
+
+@kernel
+def level(ear: Listener, scale: Scale, period: float, back_ms: int) -> float:
+    """The peak over one whole period, which is steady however pulse-like the wave is."""
+    return highest(ear.peaks, hops_in(scale, period) + 1, back_ms)

@@ -1,0 +1,64 @@
+"""Notes that no onset announced: what the BACF hears when it disagrees with what is sounding."""
+
+from midiconv.dsp.compiler import kernel
+from midiconv.dsp.history import past
+from midiconv.tracking.bacf.background import may_be_hum
+from midiconv.tracking.bacf.follower import GOOD_MISMATCH
+from midiconv.tracking.bacf.gestures import LOUD_SHARE, STEP_SEMITONES
+from midiconv.tracking.bacf.notes import start_note
+from midiconv.tracking.bacf.periodicity import mismatch_near, survey
+from midiconv.tracking.bacf.scale import interval, is_multiple, pitch_of
+from midiconv.tracking.bacf.state import String
+
+# The BACF must hold to its period for this long.
+RIVAL_MS = 24
+# A swell doubles its level within this time, and is still rising.
+SWELL_MS = 100
+SWELL_RISE = 2.0
+STILL_RISING = 1.1
+# Below this share of the note's peak, what takes over is another string that was left ringing.
+RIVAL_LEVEL = 0.3
+# The sounding note is wrong if its period explains this little of the wave.
+WRONG_MISMATCH = 0.4
+# Its octave is questioned only while it is young. Later, an overtone may outlast the rest.
+YOUNG_MS = 100
+WRONG_OCTAVE_MISMATCH = 0.3
+
+
+@kernel
+def reconsider(string: String, now: float) -> None:
+    """Call every SURVEY_EVERY_MS, with the level."""
+    view, note = string.periodicity, string.note
+    settled = note.age_ms >= YOUNG_MS and string.follower.mismatch < GOOD_MISMATCH
+    if now < string.threshold or (note.sounding and settled):
+        view.period = 0.0
+        return
+    survey(view, string.ear, string.scale)
+    if view.steady_ms < RIVAL_MS or string.outbox.count:
+        return
+    if _is_wrong_note(string, now) if note.sounding else _is_missed_note(string, now):
+        semitone = round(pitch_of(string.scale, view.period) - string.background.tuning)
+        start_note(string, view.period, semitone, now, True, min(view.steady_ms, SWELL_MS))
+
+
+@kernel
+def _is_missed_note(string: String, now: float) -> bool:
+    """A swell, or a loud string that plays on after the tracker lost hold of it."""
+    grew = now > SWELL_RISE * past(string.levels, SWELL_MS)
+    rising = now > STILL_RISING * past(string.levels, RIVAL_MS)
+    unheard = string.note.was_lost and now > LOUD_SHARE * string.background.playing_level
+    if not (unheard or (grew and rising and string.note.age_ms > SWELL_MS)):
+        return False
+    return not may_be_hum(string.ear, string.scale, string.periodicity.period, SWELL_MS)
+
+
+@kernel
+def _is_wrong_note(string: String, now: float) -> bool:
+    note, rival, own = string.note, string.periodicity.period, string.follower.period
+    if abs(interval(rival, own)) < STEP_SEMITONES or now < RIVAL_LEVEL * note.peak:
+        return False
+    mismatch = mismatch_near(string.ear, string.scale, own)[1]
+    young = note.age_ms < YOUNG_MS
+    if is_multiple(rival, own):  # so is the blend of this note with one that rang before
+        return young and note.old_period == 0 and mismatch > WRONG_OCTAVE_MISMATCH
+    return mismatch > WRONG_MISMATCH or (young and is_multiple(own, rival))

@@ -1,0 +1,1 @@
+"""The tuner: its input, its needle and its dial."""
