@@ -9,6 +9,7 @@ from midiconv.analysis import hum, levels
 from midiconv.analysis.passages import Passage
 from midiconv.analysis.recording import Recording
 from midiconv.analysis.series import Flags, Series, runs
+from midiconv.dsp.decibels import decibels
 
 WINDOWS_PER_BATCH = 400
 # A stage that overloads ahead of the converter flattens the wave below full scale. A round peak
@@ -46,11 +47,12 @@ def measure_background(recording: Recording, notes: Sequence[Passage]) -> Backgr
     pauses = _pauses(peaks, notes, window_s)
     noise_db = None
     if pauses.sum() * window_s >= LEAST_PAUSE_S:
-        noise_db = levels.decibels(float(np.percentile(peaks[pauses], levels.FLOOR_PERCENTILE)))
+        noise = float(np.percentile(peaks[pauses], levels.FLOOR_PERCENTILE))
+        noise_db = decibels(noise, levels.SILENCE_DB)
     first, kept = _most_pauses(pauses, round(HUM_SPAN_S / window_s))
     hum_checked = bool(kept.sum() * window_s >= LEAST_PAUSE_FOR_HUM_S)
     return Background(
-        peak_db=levels.decibels(float(peaks.max(initial=0))),
+        peak_db=decibels(float(peaks.max(initial=0)), levels.SILENCE_DB),
         clipped_samples=int(clipped.sum()),
         clipped_s=[(start * window_s, end * window_s) for start, end in runs(clipped > 0)],
         noise_floor_db=noise_db,
@@ -121,4 +123,4 @@ def _hum(recording: Recording, first: int, kept: Flags) -> hum.Hum | None:
         return None
     window = np.hanning(len(silence))
     share = float(window[np.pad(kept, padding)].sum() / window.sum())
-    return found._replace(level_db=found.level_db - levels.decibels(share))
+    return found._replace(level_db=found.level_db - decibels(share, levels.SILENCE_DB))

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from midiconv.analysis.levels import Audio, decibels
+from midiconv.analysis.levels import SILENCE_DB, Audio
+from midiconv.dsp.decibels import decibels
 
 HARMONICS = 6
 # Each harmonic's band, as a share of the pitch: wide enough for vibrato and a stiff string.
@@ -17,7 +18,7 @@ def harmonic_levels(wave: Audio, sample_rate: int, pitch_hz: float) -> list[floa
     power = np.abs(spectrum) ** 2 * 4 / (size * np.sum(window**2))
     partials = np.fft.rfftfreq(size, 1 / sample_rate) / pitch_hz
     return [
-        decibels(float(power[np.abs(partials - number) < HALF_BAND].sum()) ** 0.5)
+        decibels(float(power[np.abs(partials - number) < HALF_BAND].sum()) ** 0.5, SILENCE_DB)
         if number < partials[-1]
         else None
         for number in range(1, HARMONICS + 1)
@@ -26,5 +27,6 @@ def harmonic_levels(wave: Audio, sample_rate: int, pitch_hz: float) -> list[floa
 
 def relative(levels: list[float | None]) -> list[float | None]:
     """Each against all of them together, so that the gain does not matter."""
-    total = decibels(sum(10 ** (level / 10) for level in levels if level is not None) ** 0.5)
+    power = sum(10 ** (level / 10) for level in levels if level is not None)
+    total = decibels(power**0.5, SILENCE_DB)
     return [None if level is None else level - total for level in levels]

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from midiconv.analysis.levels import Audio, centred, decibels
+from midiconv.analysis.levels import Audio, centred
+from midiconv.dsp.decibels import decibels
 
 MAINS_HZ = (50, 60)
 # A rectifier's buzz may have nothing at the mains frequency itself.

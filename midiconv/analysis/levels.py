@@ -1,10 +1,11 @@
 """Peak, noise floor and clipping of one channel. Levels are in dB below full scale."""
 
-import math
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+from midiconv.dsp.decibels import decibels
 
 Audio = NDArray[np.floating[Any]]
 
@@ -16,10 +17,6 @@ FLOOR_WINDOW_S = 0.025
 FLOOR_PERCENTILE = 75
 
 
-def decibels(amplitude: float) -> float:
-    return max(SILENCE_DB, 20 * math.log10(amplitude)) if amplitude > 0 else SILENCE_DB
-
-
 def centred(audio: Audio) -> Audio:
     """The wave without its offset, and with zeros for samples that are not numbers."""
     finite = np.isfinite(audio)
@@ -28,7 +25,7 @@ def centred(audio: Audio) -> Audio:
 
 
 def peak_db(audio: Audio) -> float:
-    return decibels(float(np.abs(centred(audio)).max(initial=0)))
+    return decibels(float(np.abs(centred(audio)).max(initial=0)), SILENCE_DB)
 
 
 def noise_floor_db(silence: Audio, sample_rate: int) -> float:
@@ -37,7 +34,7 @@ def noise_floor_db(silence: Audio, sample_rate: int) -> float:
     if len(silence) < size:
         return peak_db(silence)
     windows = centred(silence)[: len(silence) // size * size].reshape(-1, size)
-    return decibels(float(np.percentile(np.abs(windows).max(axis=1), FLOOR_PERCENTILE)))
+    return decibels(float(np.percentile(np.abs(windows).max(axis=1), FLOOR_PERCENTILE)), SILENCE_DB)
 
 
 def clipped_samples(audio: Audio) -> int:

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from midiconv.analysis.levels import decibels
+from midiconv.analysis.levels import SILENCE_DB
 from midiconv.analysis.recording import Recording
 from midiconv.analysis.series import Series
+from midiconv.dsp.decibels import decibels
 from midiconv.tracking.events import END, START, NoteEvent
 
 OCTAVE = 12
@@ -109,7 +110,7 @@ def unbroken(
 
     def level_db(end_s: float, length_s: float = LEVEL_WINDOW_S) -> float:
         wave = recording.between(end_s - length_s, end_s, first.start.string)
-        return decibels(float(wave.std()))
+        return decibels(float(wave.std()), SILENCE_DB)
 
     period_s = 2 ** ((69 - first.key) / OCTAVE) / 440
     before = level_db(first.end_s - LEVEL_MARGIN_S)

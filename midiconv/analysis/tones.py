@@ -1,6 +1,5 @@
 """The last moments of a live input, and the tone that is in them."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,10 +9,10 @@ from numpy.typing import NDArray
 from midiconv.analysis.frequency import WINDOW_S, frequency_hz
 from midiconv.config.schema import Config
 from midiconv.config.strings import tracker_settings
+from midiconv.dsp.decibels import decibels
 
 # Longer than the lowest period, so that the level does not flutter.
 LEVEL_S = 0.1
-SILENCE_DB = -180.0
 
 
 @dataclass(frozen=True)
@@ -72,6 +71,6 @@ class RecentAudio:
         wave = waves[channel]
         newest = wave[-round(LEVEL_S * self.sample_rate) :]
         peak = float(np.abs(newest - newest.mean()).max())
-        level_db = 20 * math.log10(peak) if peak else SILENCE_DB
+        level_db = decibels(peak)
         hz = frequency_hz(wave, self.sample_rate) if level_db > gate_db else None
         return Tone(hz, level_db, channel)

@@ -29,6 +29,7 @@ from midiconv.daemon.watches.pedal_board import ControlWatch
 from midiconv.daemon.watches.port import PortWatch
 from midiconv.daemon.watches.sweep import Sweeper
 from midiconv.devices.backend import Backend, JackDied, open_backend, port_settings
+from midiconv.dsp.decibels import FLOOR_DB
 from midiconv.errors import MidiconvError
 
 
@@ -151,7 +152,7 @@ class Daemon:
             sample_rate=engine.sample_rate if playing else 0,
             block_size=self.relay.block_size if playing else 0,
             channel=engine.tracker.channel + 1,
-            level_db=engine.tracker.level_db if playing else -180.0,
+            level_db=engine.tracker.level_db if playing else FLOOR_DB,
             clipped=self.relay.clipped,
             pitch=engine.articulator.pitch,
             load=self._load.mean if playing else 0.0,

@@ -1,8 +1,9 @@
 """The sounding note, and the buffer through which compiled code reports on it."""
 
-import math
-
 from midiconv.dsp.compiler import kernel
+from midiconv.dsp.decibels import decibels
+
+_decibels = kernel(decibels)
 
 
 class Note:
@@ -54,6 +55,6 @@ def report(outbox: Outbox, kind: int, note: Note, ago_ms: float) -> None:
     entry.kind, entry.string = kind, outbox.string
     entry.time, entry.played = outbox.now, outbox.last_played
     entry.semitone, entry.pitch = note.semitone, note.pitch
-    entry.level_db = 20 * math.log10(note.level + 1e-9)
+    entry.level_db = _decibels(note.level)
     entry.legato = note.legato
     entry.brightness, entry.pick_noise = note.brightness, note.pick_noise
