@@ -101,4 +101,5 @@ def _strength(number: int, partial_hz: float) -> float:
 
 def _ease(share: Signal) -> Signal:
     """A smooth step from 0 to 1."""
-    return (1 - np.cos(np.pi * np.clip(share, 0, 1))) / 2
+    step: Signal = (1 - np.cos(np.pi * np.clip(share, 0, 1))) / 2
+    return step

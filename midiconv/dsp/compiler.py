@@ -17,6 +17,8 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 
+from midiconv.dsp.notice import announced
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Sums may be reordered so that loops use vector instructions. NaN keeps its meaning, because
@@ -38,6 +40,7 @@ import importlib, pickle, sys
 module, name, signature = pickle.load(sys.stdin.buffer)
 getattr(importlib.import_module(module), name).compile(signature)
 """
+_entry_points: list[Any] = []
 
 
 def kernel(function: Function) -> Function:
@@ -58,14 +61,8 @@ def interpreted(function: Function) -> Function:
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
     folder = _folder_of(function)
-    if folder is None:
-        return kernel(function)
-    usual = numba.config.CACHE_DIR
-    numba.config.CACHE_DIR = str(folder)
-    try:
-        return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = usual
+    _entry_points.append(_cached_in(folder, function) if folder else kernel(function))
+    return cast(Function, _entry_points[-1])
 
 
 def warm_up(function: Any, *arguments: Any) -> None:
@@ -73,7 +70,29 @@ def warm_up(function: Any, *arguments: Any) -> None:
     signature = tuple(numba.typeof(argument) for argument in arguments)
     if signature in function.signatures:
         return
-    if _folder_of(function) and not _load_cached(function, signature):
+    if _folder_of(function) and _load_cached(function, signature):
+        return
+    is_synth = function.__module__.startswith("midiconv.synth.")
+    with announced("the synth" if is_synth else "the tracker"):
+        _compile(function, signature)
+
+
+def is_warm(module: str) -> bool:
+    """Whether this process has loaded or compiled an entry point of the module."""
+    return any(each.signatures for each in _entry_points if each.__module__ == module)
+
+
+def _cached_in(folder: Path, function: Any) -> Any:
+    usual = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = str(folder)
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def _compile(function: Any, signature: tuple[Any, ...]) -> None:
+    if _folder_of(function):
         _compile_elsewhere(function, signature)
         _load_cached(function, signature)
     try:

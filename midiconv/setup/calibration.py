@@ -11,6 +11,7 @@ from midiconv.analysis.levels import Audio, clipped_samples, noise_floor_db, pea
 from midiconv.config.schema import Config
 from midiconv.config.strings import tracker_settings
 from midiconv.errors import MidiconvError
+from midiconv.tracking.choice import make_tracker
 from midiconv.tracking.events import START
 
 MIN_PLUCKS = 3
@@ -131,16 +132,15 @@ def _pluck_levels(
     takes: list[Audio], sample_rate: int, config: Config, noise_db: float
 ) -> list[list[float]]:
     """The tracker hears the takes in turn, gated by the noise and not by the old settings."""
-    from midiconv.tracking.bacf.tracker import Tracker  # loads numba, which takes a while
-
     usual = tracker_settings(config)
     settings = dataclasses.replace(
         usual,
+        detector="bacf",
         strings=(dataclasses.replace(usual.strings[0], channel=0),),
         gate_open_db=max(noise_db + OPEN_ABOVE_NOISE_DB, LOWEST_GATE_DB),
         gate_close_db=max(noise_db + CLOSE_ABOVE_NOISE_DB, LOWEST_GATE_DB - HYSTERESIS_DB),
     )
-    tracker = Tracker(settings, sample_rate)
+    tracker = make_tracker(settings, sample_rate)
     return [
         [e.level_db for e in tracker.process(take) if e.kind == START and not e.legato]
         for take in takes

@@ -1,21 +1,25 @@
 """Making the tracker that the settings choose. Importing this does not load the compiler."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING
 
+from midiconv.tracking.interface import Tracker
 from midiconv.tracking.settings import TrackerSettings
 
-if TYPE_CHECKING:
-    from midiconv.tracking.bacf.tracker import Tracker
 
-
-def make_tracker(settings: TrackerSettings, sample_rate: int, channels: int = 1) -> "Tracker":
+def make_tracker(settings: TrackerSettings, sample_rate: int, channels: int = 1) -> Tracker:
     """A compiled and warm tracker. Only the chosen detector is imported and compiled."""
     if settings.detector == "bacf":
-        from midiconv.tracking.bacf.tracker import Tracker
+        from midiconv.tracking.bacf.tracker import BacfTracker
 
-        return Tracker(settings, sample_rate, channels)
+        return BacfTracker(settings, sample_rate, channels)
     from midiconv.tracking.classic.tracker import ClassicTracker
 
-    method = import_module(f"midiconv.tracking.classic.{settings.detector}").METHOD
+    method = import_module(entry_module(settings)).METHOD
     return ClassicTracker(method, settings, sample_rate, channels)
+
+
+def entry_module(settings: TrackerSettings) -> str:
+    """The module with the entry point that `make_tracker` compiles for these settings."""
+    if settings.detector == "bacf":
+        return "midiconv.tracking.bacf.tracker"
+    return f"midiconv.tracking.classic.{settings.detector}"

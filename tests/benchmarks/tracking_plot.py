@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from midiconv.demo.string import Move, Pluck, render
 from midiconv.notes import note_name
-from midiconv.tracking.bacf.tracker import Tracker
+from midiconv.tracking.bacf.tracker import BacfTracker
 from midiconv.tracking.events import START, NoteEvent
 from midiconv.tracking.settings import TrackerSettings
 
@@ -61,7 +61,7 @@ def draw_tracking(path: Path) -> None:
 
 def _watch(audio: NDArray[np.float32]) -> tuple[NDArray[Any], list[NoteEvent]]:
     """A row of state for each millisecond, and the note-ons."""
-    tracker = Tracker(TrackerSettings(), RATE)
+    tracker = BacfTracker(TrackerSettings(), RATE)
     string = tracker._inputs[0].string
     attack = string.attack
 

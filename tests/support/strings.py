@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from midiconv.tracking.bacf.tracker import Tracker
+from midiconv.tracking.bacf.tracker import BacfTracker
 from midiconv.tracking.events import END, START
 from midiconv.tracking.settings import StringSettings, TrackerSettings
 from tests.support.takes import RATE
@@ -25,7 +25,7 @@ class Heard:
 
 
 def hear(audio, string=GUITAR, **settings):
-    tracker = Tracker(TrackerSettings((string,), **settings), RATE)
+    tracker = BacfTracker(TrackerSettings((string,), **settings), RATE)
     notes = []
     for event in tracker.process(audio) + tracker.finish():
         now = event.time / RATE

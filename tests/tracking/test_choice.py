@@ -26,10 +26,9 @@ for name, module in list(sys.modules.items()):
 def test_only_the_chosen_detector_is_imported_and_compiled(detector):
     command = [sys.executable, "-c", SCRIPT, detector]
     lines = subprocess.run(command, check=True, capture_output=True, text=True).stdout.splitlines()
-    classic = ["midiconv.tracking.bacf.tracker 0", f"midiconv.tracking.classic.{detector} 1"]
-    assert set(lines) == set(
-        ["midiconv.tracking.bacf.tracker 1"] if detector == "bacf" else classic
-    )
+    bacf = "midiconv.tracking.bacf.tracker"
+    classic = [f"{bacf} 0", f"midiconv.tracking.classic.{detector} 1"]
+    assert set(lines) == set([f"{bacf} 1"] if detector == "bacf" else classic)
 
 
 def test_the_detectors_have_a_cache_of_their_own():

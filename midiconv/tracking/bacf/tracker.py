@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from midiconv.dsp.compiler import entry_point, interpreted, warm_up
+from midiconv.dsp.decibels import decibels
 from midiconv.dsp.history import recent
 from midiconv.dsp.records import Samples, allocate, layout
 from midiconv.tracking.bacf.background import FIRST_PLAYING_LEVEL, LOUDEST_NOISE
@@ -73,8 +74,8 @@ def _track(
     return written
 
 
-class Tracker:
-    """Causal, and blind to how the audio is cut into blocks. It is compiled when it is built."""
+class BacfTracker:
+    """A Tracker that hears one note on each string."""
 
     def __init__(self, settings: TrackerSettings, sample_rate: int, channels: int = 1) -> None:
         self._array, self._inputs = allocate(Input, len(settings.strings))
@@ -89,7 +90,6 @@ class Tracker:
         self._run(0)
 
     def process(self, block: NDArray[Any]) -> list[NoteEvent]:
-        """Take (frames,) or (frames, channels) samples and give what they decided, in order."""
         if block.ndim == 1:
             block = block[:, np.newaxis]
         events: list[NoteEvent] = []
@@ -104,13 +104,12 @@ class Tracker:
         return events
 
     def finish(self) -> list[NoteEvent]:
-        """End whatever sounds. Tracking can go on afterwards."""
         events = []
         for index, source in enumerate(self._inputs):
             string, note = source.string, source.string.note
             if note.sounding:
                 now, semitone, pitch = self.samples, int(note.semitone), float(note.pitch)
-                level_db = _decibels(note.level)
+                level_db = decibels(note.level)
                 events.append(
                     NoteEvent(END, index, now, now, semitone, pitch, level_db, False, 0, 0)
                 )
@@ -120,19 +119,16 @@ class Tracker:
 
     @property
     def level_db(self) -> float:
-        """The input's recent peak."""
         peaks = (source.string.ear.peaks for source in self._inputs)
-        return _decibels(max(interpreted(recent)(p, METER_MS, 0).max() for p in peaks))
+        return decibels(max(interpreted(recent)(p, METER_MS, 0).max() for p in peaks))
 
     @property
     def channel(self) -> int:
-        """The input in use, counted from 0."""
         source = self._inputs[0]
         return int(source.chooser.channel if source.channel == AUTO_CHANNEL else source.channel)
 
     @property
     def clipped(self) -> int:
-        """How many samples have reached full scale."""
         return sum(int(source.string.ear.clipped) for source in self._inputs)
 
     def _prepare(self, settings: TrackerSettings, sample_rate: int) -> None:
@@ -168,7 +164,3 @@ def _set_up(
     string.background.playing_level = FIRST_PLAYING_LEVEL
     string.outbox.string = index
     string.outbox.samples_per_ms = sample_rate / HOPS_PER_SECOND
-
-
-def _decibels(level: float) -> float:
-    return 20 * math.log10(level + 1e-9)

@@ -11,7 +11,7 @@ from midiconv.tracking.bacf.inputs import choose_input
 from midiconv.tracking.bacf.listener import listen
 from midiconv.tracking.bacf.reports import Report
 from midiconv.tracking.bacf.state import String
-from midiconv.tracking.bacf.tracker import AUTO_CHANNEL, Input, Tracker
+from midiconv.tracking.bacf.tracker import AUTO_CHANNEL, BacfTracker, Input
 from midiconv.tracking.classic.rule import Rule, decide, hear_level, set_up_rule
 from midiconv.tracking.classic.tape import Tape, frame, record
 from midiconv.tracking.events import NoteEvent
@@ -31,7 +31,7 @@ class Reader:
     rule: Rule
 
 
-class ClassicTracker(Tracker):
+class ClassicTracker(BacfTracker):
     def __init__(
         self, method: Method, settings: TrackerSettings, sample_rate: int, channels: int = 1
     ) -> None:
