@@ -1,4 +1,4 @@
-"""Draws docs/analysis.png: `python -m tests.benchmarks.analysis_plot`."""
+"""Draws docs/images/analysis.png: `python -m tests.benchmarks.analysis_plot`."""
 
 import io
 import tempfile
@@ -13,7 +13,7 @@ from midiconv.config.schema import Config
 from midiconv.demo.riff import riff
 from midiconv.demo.string import render
 
-PICTURE = Path(__file__).parents[2] / "docs" / "analysis.png"
+PICTURE = Path(__file__).parents[2] / "docs" / "images" / "analysis.png"
 SAMPLE_RATE = 48_000
 
 

@@ -16,9 +16,9 @@ from midiconv.config.schema import Config
 from midiconv.errors import MidiconvError
 from midiconv.tracking.settings import Detector, Response
 from tests.benchmarks.accuracy import (
+    DECIMALS,
     DEFAULT_DETECTOR,
     DEFAULT_RESPONSE,
-    accuracy_table,
     cell,
     score_set,
     score_takes,
@@ -31,10 +31,11 @@ from tests.benchmarks.speed import minutes_option, race_all, rounds_option, spee
 from tests.benchmarks.takes import CORPUS, TakeSet, find_sets
 
 DOCS = Path(__file__).parents[2] / "docs"
-PAGE = DOCS / "benchmarks.md"
-DETECTORS_PAGE = DOCS / "detectors.md"
+PAGE = DOCS / "reference" / "benchmarks.md"
+IMAGES = DOCS / "images"
 README = DOCS.parent / "README.md"
 BENCH_S = 20  # as `midiconv bench`
+COMPARED = ("f1", "lat50")  # these stand beside the other trackers', and nowhere else
 
 
 def fill(page: str, sections: Mapping[str, str]) -> str:
@@ -48,12 +49,34 @@ def fill(page: str, sections: Mapping[str, str]) -> str:
     return page
 
 
-def _peers_table(results: Mapping[str, Figures]) -> str:
+def comparison_table(by_detector: Mapping[str, Mapping[str, Figures]]) -> str:
+    """Each set's result for each detector, then for each peer."""
+
+    def summary(figures: Figures) -> str:
+        if not figures["notes"]:
+            return f"{cell(figures, 'extra')} extra"
+        return ", ".join(filter(None, (cell(figures, name) for name in COMPARED)))
+
     rows = (
-        [name, f"{cell(results[name], 'f1')}, {cell(results[name], 'lat50')}", *quoted]
-        for name, quoted in QUOTED.items()
+        [
+            name,
+            *(summary(results[name]) for results in by_detector.values()),
+            *QUOTED.get(name, [""] * len(PEERS)),
+        ]
+        for name in by_detector[DEFAULT_DETECTOR]
     )
-    return table(["Set", "midiconv", *PEERS], rows)
+    return table(["Set", *(f"`{each}`" for each in by_detector), *PEERS], rows)
+
+
+def details_table(results: Mapping[str, Figures]) -> str:
+    """The figures that the comparison leaves out."""
+    names = [name for name in DECIMALS if name not in COMPARED]
+    rows = (
+        [takes, *(cell(figures, name) for name in names)]
+        for takes, figures in results.items()
+        if figures["notes"]
+    )
+    return table(["Set", *names], rows)
 
 
 def _headline(results: Mapping[str, Figures]) -> str:
@@ -78,19 +101,12 @@ def _response_table(sets: list[TakeSet], default_scores: Mapping[str, Score]) ->
     return table(["Response", *names], rows)
 
 
-def _detectors_table(sets: list[TakeSet], default_results: Mapping[str, Figures]) -> str:
-    def summary(takes: TakeSet, detector: str) -> str:
-        figures = default_results[takes.name]
-        if detector != DEFAULT_DETECTOR:
-            score = pooled(score_takes(takes, detector=detector).values())
-            figures = score.figures(RULES[takes.instrument])
-        if not figures["notes"]:
-            return f"{cell(figures, 'extra')} extra"
-        return ", ".join(filter(None, (cell(figures, "f1"), cell(figures, "lat50"))))
-
-    detectors = get_args(Detector)
-    rows = ([takes.name, *(summary(takes, each) for each in detectors)] for takes in sets)
-    return table(["Set", *(f"`{each}`" for each in detectors)], rows)
+def _detector_results(sets: list[TakeSet], detector: str) -> dict[str, Figures]:
+    results = {}
+    for takes in sets:
+        score = pooled(score_takes(takes, detector=detector).values())
+        results[takes.name] = score.figures(RULES[takes.instrument])
+    return results
 
 
 def _timing_sections(minutes: int, rounds: int) -> dict[str, str]:
@@ -136,17 +152,20 @@ def main(minutes: int, rounds: int, no_timing: bool) -> None:
     click.echo("Scoring.", err=True)
     scores = {takes.name: score_set(takes) for takes in sets}
     results = {takes.name: scores[takes.name].figures(RULES[takes.instrument]) for takes in sets}
-    sections["peers"] = _peers_table(results)
-    sections["accuracy"] = accuracy_table(results)
+    by_detector = {
+        each: results if each == DEFAULT_DETECTOR else _detector_results(sets, each)
+        for each in get_args(Detector)
+    }
+    sections["accuracy"] = comparison_table(by_detector)
+    sections["details"] = details_table(results)
     sections["response"] = _response_table(sets, scores)
-    detectors = _detectors_table(sets, results)
-    click.echo("\n\n".join([*sections.values(), detectors]))
+    click.echo("\n\n".join(sections.values()))
 
     PAGE.write_text(fill(PAGE.read_text(), sections))
-    DETECTORS_PAGE.write_text(fill(DETECTORS_PAGE.read_text(), {"detectors": detectors}))
     README.write_text(fill(README.read_text(), {"headline": _headline(results)}))
-    draw_latency({"guitar": scores["plucks"], "bass": scores["bass-plucks"]}, DOCS / "latency.png")
-    draw_tracking(DOCS / "tracking.png")
+    plucks = {"guitar": scores["plucks"], "bass": scores["bass-plucks"]}
+    draw_latency(plucks, IMAGES / "latency.png")
+    draw_tracking(IMAGES / "tracking.png")
     for drop in drops(read_baseline() if BASELINE.exists() else {}, results):
         click.echo(f"Worse than the old baseline: {drop}", err=True)
     write_baseline(results)

@@ -1,4 +1,4 @@
-"""Comparing what was played with its labels. docs/benchmarks.md defines the figures."""
+"""Comparing what was played with its labels, as docs/reference/benchmarks.md defines it."""
 
 import math
 from collections.abc import Iterable

@@ -1,4 +1,4 @@
-"""The picture in docs/tracking.md: the tracker's state through a pluck and a hammer-on."""
+"""The picture in docs/internals/tracking.md: the tracker through a pluck and a hammer-on."""
 
 import math
 from pathlib import Path
