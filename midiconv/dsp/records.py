@@ -1,8 +1,8 @@
 """State for compiled code, declared as annotated classes and stored as numpy records.
 
 A class lists its fields as `float`, `int`, `bool`, another such class, or
-`Annotated[Samples, length]`. Compiled code gets a reference to the record and uses the fields
-by name, and the type checker sees the class.
+`Annotated[Samples, length, ...]`, with a length for each axis. Compiled code gets a reference to
+the record and uses the fields by name, and the type checker sees the class.
 """
 
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
@@ -32,5 +32,5 @@ def allocate(record: type[Record], count: int = 1) -> tuple[NDArray[Any], list[R
 def _field(hint: Any) -> Any:
     if get_origin(hint) is None:
         return _SCALARS.get(hint) or layout(hint)
-    array, length = get_args(hint)
-    return (np.uint64 if array == Words else np.float32, (length,))
+    array, *shape = get_args(hint)
+    return (np.uint64 if array == Words else np.float32, tuple(shape))

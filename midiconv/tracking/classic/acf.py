@@ -7,11 +7,11 @@ It is a smoothed power spectrum, so like `fft` it finds the strongest partial.
 from collections.abc import Sequence
 
 from midiconv.dsp.compiler import entry_point, kernel
+from midiconv.dsp.fourier import transform
 from midiconv.dsp.records import Samples
 from midiconv.tracking.bacf.reports import Report
 from midiconv.tracking.bacf.state import String
 from midiconv.tracking.bacf.tracker import Input
-from midiconv.tracking.classic.fourier import transform
 from midiconv.tracking.classic.spectrum import (
     Spectrum,
     measure_power,

@@ -10,10 +10,10 @@ from typing import Annotated
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.correlation import TINY
 from midiconv.dsp.filters import tune_high_pass, tune_low_pass
+from midiconv.dsp.fourier import MAX_BINS, Fourier, set_up_fourier, transform
 from midiconv.dsp.records import Samples
 from midiconv.tracking.bacf.scale import HOPS_PER_SECOND
 from midiconv.tracking.bacf.state import String
-from midiconv.tracking.classic.fourier import MAX_BINS, Fourier, set_up_fourier, transform
 from midiconv.tracking.classic.tape import MAX_SPAN, Tape
 
 # A Hann window's peaks are four bins wide, so with this many periods harmonics stand apart.

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from midiconv.dsp.fourier import MAX_SIZE, Fourier, set_up_fourier, transform
 from midiconv.dsp.records import allocate
-from midiconv.tracking.classic.fourier import MAX_SIZE, Fourier, set_up_fourier, transform
 
 
 @pytest.mark.parametrize(
