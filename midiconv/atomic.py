@@ -1,4 +1,4 @@
-"""Writing files without ever losing one, and finding the files that ship with the package."""
+"""Writing files without ever losing one."""
 
 import contextlib
 import os
@@ -40,10 +40,3 @@ def _check_free(path: Path, overwrite: bool) -> None:
         raise MidiconvError(f"Cannot write {path}: it is a folder or a device. Name a file.")
     if not overwrite:
         raise MidiconvError(f"{path} exists and was kept. Use --force to replace it.")
-
-
-def shipped_file(name: str) -> Path:
-    """A file such as "config/midiconv.toml": inside an installed package, beside a checkout's."""
-    package = Path(__file__).parent
-    installed = package / "shipped" / name
-    return installed if installed.exists() else package.parent / name

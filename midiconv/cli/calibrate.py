@@ -68,10 +68,12 @@ def calibrate(seconds: int, dry_run: bool, settings: SettingOptions) -> None:
 
 
 def _listen(config: "Config", channel: int | None, seconds: int) -> "Takes":
+    from midiconv.daemon.control import playing_daemon
+    from midiconv.devices.audio_source import Stalled
     from midiconv.setup.calibration import Takes
-    from midiconv.setup.listening import Stalled, open_tap, playing_daemon
+    from midiconv.setup.listening import open_tap
 
-    daemon = playing_daemon(config)
+    daemon = playing_daemon(config.service.socket)
     try:
         with open_tap(config.audio, every_input=not channel) as tap:
             click.echo(f"Listening to {tap.name}.")

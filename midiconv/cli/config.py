@@ -4,9 +4,10 @@ from pathlib import Path
 
 import click
 
-from midiconv.atomic import shipped_file, write_atomically
+from midiconv.atomic import write_atomically
 from midiconv.cli.options import SHORTCUTS, SettingOptions, setting_options
 from midiconv.config.presets import BUILT_IN
+from midiconv.package_data import shipped_file
 
 _VALUE_COLUMNS = 28
 

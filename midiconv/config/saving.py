@@ -15,11 +15,12 @@ import tomli
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
-from midiconv.atomic import shipped_file, write_atomically
+from midiconv.atomic import write_atomically
 from midiconv.config.layers import make_layer, resolve
 from midiconv.config.loading import file_layer
 from midiconv.config.values import fold
 from midiconv.errors import MidiconvError, reason
+from midiconv.package_data import shipped_file
 
 _BYTE_ORDER_MARK = "\ufeff"
 _LINE = re.compile(r"([^\r\n]*)(\r*\n|\r|\Z)")

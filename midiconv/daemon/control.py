@@ -133,6 +133,15 @@ def ask(setting: str, command: str, **arguments: object) -> Message:
     raise NotRunning("midiconv is not running: start `midiconv run`, or the service.")
 
 
+def playing_daemon(setting: str) -> Message | None:
+    """The status of a running daemon that has an input open."""
+    try:
+        status = ask(setting, "status")
+    except MidiconvError:
+        return None
+    return status if status.get("state") == "playing" else None
+
+
 def _exchange(path: Path, request: Message) -> Message:
     with _unix_socket() as connection:
         connection.settimeout(ANSWER_TIMEOUT_S)

@@ -28,7 +28,8 @@ from midiconv.daemon.watches.output import OutputWatch
 from midiconv.daemon.watches.pedal_board import ControlWatch
 from midiconv.daemon.watches.port import PortWatch
 from midiconv.daemon.watches.sweep import Sweeper
-from midiconv.devices.backend import Backend, JackDied, open_backend, port_settings
+from midiconv.devices.backend import Backend, JackDied
+from midiconv.devices.choice import open_backend, port_settings
 from midiconv.dsp.decibels import FLOOR_DB
 from midiconv.errors import MidiconvError
 

@@ -6,12 +6,26 @@ from typing import Literal, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from midiconv.errors import MidiconvError
+
 # With no channel set, the instrument is looked for on this many inputs.
 AUTO_CHANNELS = 2
+# A tool that opens an input for itself gives up after this long without a block.
+STALL_S = 5.0
 
 # Called on the audio thread with a block shaped (frames, channels), and with whether audio was
 # lost just before it. The block is valid only during the call.
 BlockHandler = Callable[[NDArray[np.float32], bool], None]
+
+
+class Stalled(MidiconvError):
+    """The input stopped delivering."""
+
+    def __init__(self, name: str) -> None:
+        super().__init__(
+            f"No audio came from {name} for {STALL_S:g} s: check its cable, "
+            "and that the sound server is running."
+        )
 
 
 class AudioSource(Protocol):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from typing import Protocol
 
-from midiconv.config.schema import AudioConfig, Config
+from midiconv.config.schema import AudioConfig
 from midiconv.devices.audio_output import AudioOutput
 from midiconv.devices.audio_source import AudioSource
 from midiconv.errors import MidiconvError
@@ -70,21 +70,3 @@ class Backend(Protocol):
 
     def close(self) -> None:
         """Remove the port. The source must be closed first."""
-
-
-def open_backend(config: Config) -> Backend:
-    control = config.control if config.control.enabled else None
-    if config.audio.backend == "jack":
-        from midiconv.devices.jack.backend import JackBackend
-
-        return JackBackend(config.midi, control)
-    from midiconv.devices.portaudio.backend import PortAudioBackend
-
-    return PortAudioBackend(config.midi, control)
-
-
-def port_settings(config: Config) -> tuple[object, ...]:
-    """The settings that a backend is opened with."""
-    midi, control = config.midi, config.control
-    listening = control.enabled and (control.port, control.connect)
-    return config.audio.backend, midi.api, midi.port, midi.connect, listening

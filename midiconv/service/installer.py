@@ -7,8 +7,9 @@ from pathlib import Path
 
 import platformdirs
 
-from midiconv.atomic import shipped_file, write_atomically
+from midiconv.atomic import write_atomically
 from midiconv.errors import MidiconvError, reason
+from midiconv.package_data import shipped_file
 from midiconv.service.units import UNIT_NAME, this_installation, unit_text
 
 SYSTEM_UNITS = Path("/etc/systemd/system")

@@ -7,8 +7,8 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
-from midiconv.atomic import shipped_file
 from midiconv.errors import MidiconvError
+from midiconv.package_data import shipped_file
 
 UNIT_NAME = "midiconv.service"
 SHIPPED_PYTHON = "/opt/midiconv/bin/python"

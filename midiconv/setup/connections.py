@@ -5,17 +5,18 @@ from collections.abc import Iterator
 
 from midiconv.analysis.levels import SILENCE_DB, clipped_samples, peak_db
 from midiconv.config.schema import Config
+from midiconv.daemon.control import playing_daemon
 from midiconv.devices.jack.client import jack_client
 from midiconv.devices.midi.output import MidiOutput, choose_port
 from midiconv.errors import MidiconvError
 from midiconv.setup.findings import Finding
-from midiconv.setup.listening import open_tap, playing_daemon
+from midiconv.setup.listening import open_tap
 
 LISTEN_S = 0.5
 
 
 def audio_input(config: Config) -> Iterator[Finding]:
-    daemon = playing_daemon(config)
+    daemon = playing_daemon(config.service.socket)
     try:
         with open_tap(config.audio) as tap:
             audio = tap.record(LISTEN_S)

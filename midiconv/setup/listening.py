@@ -3,28 +3,21 @@
 import contextlib
 import queue
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from midiconv.config.schema import AudioConfig, Config
+from midiconv.config.schema import AudioConfig
 from midiconv.config.values import MAX_INPUTS
-from midiconv.daemon.control import ask
-from midiconv.devices.audio_source import AudioSource
+from midiconv.devices.audio_source import STALL_S, AudioSource, Stalled
 from midiconv.devices.jack.client import jack_client
 from midiconv.devices.jack.source import JackSource
 from midiconv.devices.portaudio.listing import choose_input, list_inputs
 from midiconv.devices.portaudio.source import PortAudioSource
 from midiconv.errors import MidiconvError
 
-STALL_S = 5.0
 # A sound server's devices claim this many inputs or more, and fill them with copies.
 VIRTUAL_INPUTS = 32
-
-
-class Stalled(MidiconvError):
-    """The input stopped delivering."""
 
 
 class Tap:
@@ -43,10 +36,7 @@ class Tap:
             try:
                 blocks.append(self._blocks.get(timeout=STALL_S))
             except queue.Empty:
-                raise Stalled(
-                    f"No audio came from {self.name} for {STALL_S:g} s: check its cable, "
-                    "and that the sound server is running."
-                ) from None
+                raise Stalled(self.name) from None
             frames += len(blocks[-1])
         return np.concatenate(blocks)
 
@@ -89,12 +79,3 @@ def _jack_source(audio: AudioConfig, every_input: bool) -> Iterator[AudioSource]
         client.set_process_callback(source.deliver)
         client.activate()
         yield source
-
-
-def playing_daemon(config: Config) -> dict[str, Any] | None:
-    """The status of a running daemon that has an input open."""
-    try:
-        status = ask(config.service.socket, "status")
-    except MidiconvError:
-        return None
-    return status if status.get("state") == "playing" else None

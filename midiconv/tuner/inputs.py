@@ -8,14 +8,13 @@ from typing import Any
 
 from midiconv.analysis.tones import RecentAudio, Tone, inputs_of, note_range
 from midiconv.config.schema import AudioConfig, Config
-from midiconv.daemon.control import NotRunning, ask
-from midiconv.devices.audio_source import AudioSource
+from midiconv.daemon.control import NotRunning, ask, playing_daemon
+from midiconv.devices.audio_source import STALL_S, AudioSource, Stalled
 from midiconv.devices.jack.client import jack_client
 from midiconv.devices.jack.source import JackSource
 from midiconv.devices.portaudio.source import PortAudioSource
 from midiconv.errors import MidiconvError
 from midiconv.process import limit_exit_time
-from midiconv.setup.listening import STALL_S, Stalled, playing_daemon
 
 
 @dataclass(frozen=True)
@@ -37,7 +36,7 @@ class Chosen:
 
 @contextlib.contextmanager
 def open_tuner_input(config: Config, chosen: Chosen) -> Iterator[TunerInput]:
-    daemon = playing_daemon(config)
+    daemon = playing_daemon(config.service.socket)
     if daemon and _holds_the_input(daemon, config, chosen):
         yield _through_daemon(daemon, config, chosen)
         return
@@ -106,10 +105,7 @@ def _listen(source: AudioSource, config: Config) -> TunerInput:
         if recent.frames != frames:
             frames, heard_at = recent.frames, time.monotonic()
         elif time.monotonic() - heard_at > STALL_S:
-            raise Stalled(
-                f"No audio came from {source.name} for {STALL_S:g} s: check its cable, "
-                "and that the sound server is running."
-            )
+            raise Stalled(source.name)
         if trouble := source.trouble():
             raise MidiconvError(f"{trouble} Start `midiconv tune` again when it is back.")
         return recent.tone(inputs, config.tracking.gate_close_db)

@@ -4,10 +4,10 @@ import pytest
 import tomli
 
 from midiconv import Config, ConfigError, load_config
-from midiconv.atomic import shipped_file
 from midiconv.config.layers import make_layer
 from midiconv.config.profiles import PROFILES
 from midiconv.config.schema import SETTINGS
+from midiconv.package_data import shipped_file
 
 SAMPLE = '# Zoë\ninstrument = "Bass"\n[Tracking]\nlowest_note = "e1"\n[midi]\nport = "Flûte"\n'
 

@@ -2,10 +2,10 @@ import os
 
 import pytest
 
-from midiconv.atomic import shipped_file
 from midiconv.config.loading import load_config
 from midiconv.config.saving import save_settings
 from midiconv.errors import ConfigError, MidiconvError
+from midiconv.package_data import shipped_file
 
 NEW = {"audio.channel": 2, "tracking.gate_open_db": -50.5, "tracking.gate_close_db": -61.0}
 MINE = """# Zo\xeb's\xa0rig

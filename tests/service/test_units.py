@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from midiconv.atomic import shipped_file
 from midiconv.errors import MidiconvError
+from midiconv.package_data import shipped_file
 from midiconv.service.units import Installation, this_installation, unit_text
 
 

@@ -4,8 +4,9 @@ import sys
 import pytest
 
 from midiconv.config.loading import load_config
+from midiconv.daemon import control
 from midiconv.errors import MidiconvError
-from midiconv.setup import connections, listening, machine
+from midiconv.setup import connections, machine
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="a check of Linux")
 
@@ -39,7 +40,7 @@ def test_no_real_time_is_only_a_warning(monkeypatch):
 
 def test_an_input_that_the_daemon_holds_is_no_failure(monkeypatch):
     status = {"state": "playing", "device": '"Scarlett 2i2" (ALSA)'}
-    monkeypatch.setattr(listening, "ask", lambda *_: status)
+    monkeypatch.setattr(control, "ask", lambda *_, **__: status)
     [finding] = connections.audio_input(load_config(None, {"audio.device": "scarlett 2i2"}))
     assert finding == ("ok", '"Scarlett 2i2" (ALSA) is held by the running midiconv')
     with pytest.raises(MidiconvError, match="running midiconv has"):
