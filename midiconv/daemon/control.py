@@ -20,6 +20,8 @@ from typing import Any
 from midiconv.errors import MidiconvError, quoted, reason
 
 Message = dict[str, Any]
+# A command that gives None is not ready to answer, and is run again at the next poll.
+Command = Callable[[Message], Message | None]
 
 SOCKET_NAME = "control.sock"
 SYSTEM_SOCKET = Path("/run/midiconv") / SOCKET_NAME
@@ -28,6 +30,7 @@ MAX_REQUEST_BYTES = 1024
 CLIENT_TIMEOUT_S = 2.0
 # The main loop may be busy reopening a device.
 ANSWER_TIMEOUT_S = 10.0
+_RETRY_EVERY_S = 0.01
 _USER_AND_GROUP = 0o660
 
 
@@ -40,12 +43,13 @@ class _Client:
     connection: socket.socket
     deadline: float
     request: bytes = b""
+    has_asked: bool = False
 
 
 class ControlServer:
     """Runs `commands`, by name, from `poll`. A command may raise MidiconvError."""
 
-    def __init__(self, setting: str, commands: Mapping[str, Callable[[Message], Message]]) -> None:
+    def __init__(self, setting: str, commands: Mapping[str, Command]) -> None:
         self._commands = commands
         self._clients: list[_Client] = []
         self._listener = _unix_socket()
@@ -87,20 +91,18 @@ class ControlServer:
     def _serve(self, client: _Client) -> bool:
         """Whether the client is done with, one way or another."""
         try:
-            data = client.connection.recv(MAX_REQUEST_BYTES)
-        except BlockingIOError:
-            return time.monotonic() > client.deadline
+            _receive(client)
         except OSError:
             return True
-        client.request += data
-        if data and b"\n" not in data and len(client.request) < MAX_REQUEST_BYTES:
+        if not client.has_asked:
             return time.monotonic() > client.deadline
-        answer = self._answer(client.request.partition(b"\n")[0])
+        if (answer := self._answer(client.request.partition(b"\n")[0])) is None:
+            return False
         with contextlib.suppress(OSError):  # an answer fits in the socket's empty buffer
             client.connection.send(json.dumps(answer).encode() + b"\n")
         return True
 
-    def _answer(self, line: bytes) -> Message:
+    def _answer(self, line: bytes) -> Message | None:
         try:
             request = json.loads(line)
             command = self._commands[request["command"]]
@@ -133,22 +135,43 @@ def ask(setting: str, command: str, **arguments: object) -> Message:
     raise NotRunning("midiconv is not running: start `midiconv run`, or the service.")
 
 
-def playing_daemon(setting: str) -> Message | None:
-    """The status of a running daemon that has an input open."""
+def playing_daemon(setting: str, *, tuner: bool = False) -> Message | None:
+    """The status of a running daemon that has an input open, with its `tuner` if wanted."""
     try:
-        status = ask(setting, "status")
+        status = ask(setting, "status", tuner=tuner)
     except MidiconvError:
         return None
     return status if status.get("state") == "playing" else None
 
 
+def _receive(client: _Client) -> None:
+    if not client.has_asked:
+        with contextlib.suppress(BlockingIOError):
+            data = client.connection.recv(MAX_REQUEST_BYTES)
+            client.request += data
+            is_too_long = len(client.request) >= MAX_REQUEST_BYTES
+            client.has_asked = not data or b"\n" in data or is_too_long
+
+
 def _exchange(path: Path, request: Message) -> Message:
     with _unix_socket() as connection:
         connection.settimeout(ANSWER_TIMEOUT_S)
-        connection.connect(str(path))
+        _connect(connection, path)
         connection.sendall(json.dumps(request).encode() + b"\n")
         with connection.makefile("rb") as stream:
             return dict(json.loads(stream.readline()))
+
+
+def _connect(connection: socket.socket, path: Path) -> None:
+    """A full backlog gives EAGAIN at once, whatever the timeout. The next poll makes room."""
+    deadline = time.monotonic() + ANSWER_TIMEOUT_S
+    while True:
+        try:
+            return connection.connect(str(path))
+        except BlockingIOError:
+            if time.monotonic() > deadline:
+                raise
+            time.sleep(_RETRY_EVERY_S)
 
 
 def _unix_socket() -> socket.socket:
@@ -182,7 +205,8 @@ def _claim(path: Path) -> None:
     with _unix_socket() as probe:
         probe.settimeout(CLIENT_TIMEOUT_S)
         try:
-            probe.connect(str(path))
+            with contextlib.suppress(BlockingIOError):  # a full backlog has a daemon behind it
+                probe.connect(str(path))
         except ConnectionRefusedError:
             path.unlink()
         else:

@@ -2,11 +2,16 @@ import contextlib
 import socket
 import stat
 import threading
+import time
+import types
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
 from midiconv import MidiconvError
+from midiconv.daemon import control
 from midiconv.daemon.control import MAX_CLIENTS, ControlServer, ask
+from tests.support.jack_rig import wait_for
 
 
 def refuse(_request):
@@ -63,6 +68,49 @@ def test_silent_clients_keep_nobody_waiting(server, path):
         for _ in range(3 * MAX_CLIENTS):
             clients.enter_context(connect(path)).send(b'{"comm')
         assert ask(str(path), "echo") == {"command": "echo"}
+
+
+@pytest.fixture
+def swamped(path):
+    """A server that is not being polled, with its backlog full."""
+    commands = {"echo": lambda request: request}
+    with contextlib.ExitStack() as stack:
+        server = stack.enter_context(contextlib.closing(ControlServer(str(path), commands)))
+        with contextlib.suppress(BlockingIOError):
+            while True:
+                client = stack.enter_context(socket.socket(socket.AF_UNIX))
+                client.setblocking(False)
+                client.connect(str(path))
+        yield server
+
+
+def test_a_full_backlog_is_waited_out(swamped, path, monkeypatch):
+    refused = threading.Event()
+    clock = types.SimpleNamespace(monotonic=time.monotonic, sleep=lambda _: refused.set())
+    monkeypatch.setattr(control, "time", clock)
+    with ThreadPoolExecutor() as pool:
+        answer = pool.submit(ask, str(path), "echo")
+        wait_for(lambda: refused.is_set() or answer.done())
+        wait_for(lambda: swamped.poll() or answer.done())
+    assert answer.result() == {"command": "echo"}
+
+
+def test_a_backlog_that_stays_full_is_a_daemon_that_hangs(swamped, path, monkeypatch):
+    monkeypatch.setattr(control, "ANSWER_TIMEOUT_S", 0.05)
+    with pytest.raises(MidiconvError, match="does not answer"):
+        ask(str(path), "echo")
+    with pytest.raises(MidiconvError, match="another midiconv"):
+        ControlServer(str(path), {})
+
+
+def test_a_command_that_is_not_ready_is_run_again(path):
+    answers = iter([None, None, {"ready": True}])
+    server = ControlServer(str(path), {"slow": lambda _: next(answers)})
+    with contextlib.closing(server), connect(path) as client:
+        client.sendall(b'{"command": "slow"}\n')
+        for _ in range(3):
+            server.poll()
+        assert client.recv(1000) == b'{"ready": true}\n'
 
 
 def test_a_live_daemon_keeps_its_socket(server, path):
