@@ -49,6 +49,11 @@ class RecentAudio:
         self._window = round(WINDOW_S * sample_rate)
         self._ring = np.zeros((3 * self._window, channels), np.float32)
 
+    @property
+    def is_full(self) -> bool:
+        """Whether there is enough audio to measure."""
+        return self.frames >= self._window
+
     def push(self, block: NDArray[np.float32], _after_gap: bool = False) -> None:
         ring, count = self._ring, len(block)
         start = self.frames % len(ring)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from midiconv.cli.console import compile_notice, report
+from midiconv.cli.console import report
 from midiconv.cli.meter import Meter
 from midiconv.cli.options import SettingOptions, setting_options
 from midiconv.daemon.log import Log
@@ -41,7 +41,7 @@ def run(settings: SettingOptions) -> None:
     from midiconv.devices.backend import JackDied
 
     log, notifier = Log(), Notifier()
-    with compile_notice(), notifier.taking_long("Preparing the tracker"):
+    with notifier.taking_long("Preparing the tracker"):
         daemon = Daemon(config, log)
     loop = MainLoop(daemon, lambda: settings.load().config, log, notifier)
     signals.defer()
@@ -66,9 +66,9 @@ def _show(statuses: Iterable["Status"], daemon: "Daemon", log: Log) -> None:
     introduced = False
     with contextlib.closing(Meter(log.warn)) as meter:
         for status in statuses:
-            if not introduced and status.state == "playing" and daemon.input.source:
+            if not introduced and status.state == "playing" and daemon.rig.input.source:
                 introduced = True
-                source, output = daemon.input.source, daemon.monitor.output
+                source, output = daemon.rig.input.source, daemon.rig.monitor.output
                 log.say(_summary(daemon.config, source, status.port, output))
             meter.show(status)
 

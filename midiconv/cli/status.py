@@ -26,7 +26,7 @@ def status(watch: bool, as_json: bool, settings: SettingOptions) -> None:
     redraw = watch and not as_json and sys.stdout.isatty()
     with contextlib.suppress(KeyboardInterrupt):
         while True:
-            facts = ask(path, "status")
+            facts = ask(path, "status", tuner=as_json)
             if redraw:
                 click.clear()
             click.echo(json.dumps(facts) if as_json else _table(facts) + "\n" * watch)

@@ -4,8 +4,6 @@ from midiconv.config.schema import Config
 from midiconv.daemon.audio_thread.relay import Relay
 from midiconv.devices.audio_source import AudioSource
 from midiconv.engine import Engine
-from midiconv.tracking.choice import make_tracker
-from midiconv.tracking.settings import Detector, TrackerSettings
 
 _USUAL_SAMPLE_RATE = 48_000
 
@@ -21,22 +19,6 @@ def may_monitor(config: Config) -> bool:
         each.monitor.enabled or any(move.setting == "monitor.enabled" for move in each.control.map)
         for each in (config, *config.presets.values())
     )
-
-
-def warm_monitor(config: Config) -> None:
-    """Compile the voice now, so that turning it on later is quick."""
-    monitor = config.monitor.model_copy(update={"enabled": True})
-    idle_engine(config.model_copy(update={"monitor": monitor}))
-
-
-def detectors_in(config: Config) -> set[Detector]:
-    """The detector in use, and those that a preset could choose."""
-    return {each.tracking.detector for each in (config, *config.presets.values())}
-
-
-def warm_detector(detector: Detector) -> None:
-    """Compile a detector now, so that choosing it later is quick."""
-    make_tracker(TrackerSettings(detector=detector), _USUAL_SAMPLE_RATE)
 
 
 def needs_new_engine(old: Config, new: Config) -> bool:

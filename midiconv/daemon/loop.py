@@ -4,10 +4,11 @@ import time
 from collections.abc import Callable, Iterator
 
 from midiconv.config.schema import Config
-from midiconv.daemon.control import ControlServer, Message
+from midiconv.daemon.control import Command, ControlServer, Message
 from midiconv.daemon.daemon import Daemon
 from midiconv.daemon.log import Log
 from midiconv.daemon.notify import Notifier
+from midiconv.daemon.preparing import must_prepare, prepare
 from midiconv.daemon.programs import listing
 from midiconv.daemon.signals import Signals
 from midiconv.daemon.status import Status
@@ -26,7 +27,7 @@ class MainLoop:
         self._notifier = notifier
         self._control: ControlServer | None = None
         self._guard = HangGuard()
-        self._told: Message | None = None
+        self._tone: Message | None = None
 
     def run(self, signals: Signals) -> Iterator[Status]:
         """Start the daemon and yield its status every tick, until a signal says to stop."""
@@ -40,7 +41,7 @@ class MainLoop:
                 self._reload()
             daemon.tick()
             if self._control:
-                self._told = None
+                self._tone = None
                 self._control.poll()
             status = daemon.status()
             doing = "Playing from" if status.state == "playing" else "Waiting for"
@@ -61,7 +62,7 @@ class MainLoop:
             self._prepare(config)
             self._daemon.reload(config)
         except MidiconvError as error:
-            if not self._daemon.backend:
+            if not self._daemon.rig.backend:
                 raise  # not even the old port can be had
             self._log.warn(f"{error}\nThe old configuration stays.")
         else:
@@ -71,19 +72,23 @@ class MainLoop:
         self._notifier.ready()
 
     def _prepare(self, config: Config) -> None:
-        if self._daemon.must_prepare(config):
+        if must_prepare(config):
             self._guard.feed(needed=False)
             with self._notifier.taking_long("Preparing the new settings"):
-                self._daemon.prepare(config)
+                prepare(config)
             self._feed_guard()
 
     def _feed_guard(self) -> None:
-        backend = self._daemon.backend
+        backend = self._daemon.rig.backend
         self._guard.feed(needed=bool(backend and backend.can_hang))
 
     def _listen(self) -> None:
         self._stop_listening()
-        commands = {"status": self._status, "panic": self._panic, "preset": self._preset}
+        commands: dict[str, Command] = {
+            "status": self._status,
+            "panic": self._panic,
+            "preset": self._preset,
+        }
         try:
             self._control = ControlServer(self._daemon.config.service.socket, commands)
         except MidiconvError as error:
@@ -94,11 +99,15 @@ class MainLoop:
         if control:
             control.close()
 
-    def _status(self, _request: Message) -> Message:
-        """Measured once a tick at most, however many clients ask."""
-        if self._told is None:
-            self._told = self._daemon.status().as_dict()
-        return self._told
+    def _status(self, request: Message) -> Message | None:
+        """Unless the request turns `tuner` off, the answer waits for enough audio to measure."""
+        daemon, watch, tone = self._daemon, self._daemon.rig.input, None
+        if request.get("tuner", True) and watch.source and watch.playing:
+            if not daemon.tuner.listen(watch.source):
+                return None
+            # Measured once a tick at most, however many clients ask.
+            tone = self._tone = self._tone or daemon.tuner.facts(daemon.config)
+        return {**vars(daemon.status()), "tuner": tone}
 
     def _panic(self, _request: Message) -> Message:
         self._daemon.panic()

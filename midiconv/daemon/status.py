@@ -1,8 +1,11 @@
 """What a running daemon says about itself."""
 
 import dataclasses
-from collections.abc import Callable
-from typing import Any, Literal
+from typing import Literal
+
+from midiconv.daemon.load import LoadMeter
+from midiconv.daemon.rig import Rig
+from midiconv.dsp.decibels import FLOOR_DB
 
 
 @dataclasses.dataclass(frozen=True)
@@ -24,10 +27,29 @@ class Status:
     uptime_s: float
     preset: str = "default"
     monitor: str | None = None  # its output; None when it is off
-    # Measuring takes milliseconds, so it waits until somebody asks for `as_dict`.
-    tuner: Callable[[], dict[str, Any] | None] = dataclasses.field(
-        default=lambda: None, compare=False, repr=False
-    )
 
-    def as_dict(self) -> dict[str, Any]:
-        return {**vars(self), "tuner": self.tuner()}
+
+def status_of(rig: Rig, load: LoadMeter, uptime_s: float) -> Status:
+    config, engine = rig.config, rig.relay.engine
+    source, playing, take = rig.input.source, rig.input.playing, rig.takes.path
+    wanted_port = config.midi.connect or config.midi.port
+    heard_on = rig.monitor.output.name if rig.monitor.output else "waiting for an output"
+    return Status(
+        state="playing" if playing else "waiting",
+        device=source.name if source else config.audio.device or "the default input",
+        port=(rig.backend and rig.backend.port) or f'waiting for "{wanted_port}"',
+        sample_rate=engine.sample_rate if playing else 0,
+        block_size=rig.relay.block_size if playing else 0,
+        channel=engine.tracker.channel + 1,
+        level_db=engine.tracker.level_db if playing else FLOOR_DB,
+        clipped=rig.relay.clipped,
+        pitch=engine.articulator.pitch,
+        load=load.mean if playing else 0.0,
+        peak_load=load.peak if playing else 0.0,
+        dropouts=rig.input.dropouts,
+        reconnects=rig.input.reconnects + rig.port.reconnects,
+        recording=str(take) if take else None,
+        uptime_s=uptime_s,
+        preset=config.preset,
+        monitor=heard_on if config.monitor.enabled else None,
+    )

@@ -36,7 +36,7 @@ class Chosen:
 
 @contextlib.contextmanager
 def open_tuner_input(config: Config, chosen: Chosen) -> Iterator[TunerInput]:
-    daemon = playing_daemon(config.service.socket)
+    daemon = playing_daemon(config.service.socket, tuner=True)
     if daemon and _holds_the_input(daemon, config, chosen):
         yield _through_daemon(daemon, config, chosen)
         return

@@ -67,6 +67,8 @@ def test_status_and_panic(jack_server, guitar, recorder):
     facts = json.loads(midiconv("status", "--json").stdout)
     assert (facts["state"], facts["channel"], facts["sample_rate"]) == ("playing", 2, RATE)
     assert facts["pitch"] == pytest.approx(58.5, abs=0.3)
+    assert facts["tuner"]["level_db"] > -60
+    assert status()["tuner"] is None
     assert 0 < facts["load"] <= facts["peak_load"]
     assert midiconv("panic").returncode == 0
     wait_for(lambda: (120, 0) in controls(recorder.messages))

@@ -24,7 +24,7 @@ def stop(daemon, how=signal.SIGTERM):
 def status():
     """Empty until the daemon listens."""
     try:
-        return ask("", "status")
+        return ask("", "status", tuner=False)
     except MidiconvError:
         return {}
 

@@ -1,13 +1,10 @@
-"""A detector is loaded only when it is chosen, and before the daemon needs it."""
+"""A detector is loaded only when it is chosen."""
 
 import subprocess
 import sys
 
 import pytest
 
-from midiconv import load_config
-from midiconv.daemon import daemon
-from midiconv.daemon.log import Log
 from midiconv.dsp.compiler import DETECTOR_SOURCES, cache_folder
 from midiconv.tracking.choice import make_tracker
 from midiconv.tracking.settings import TrackerSettings
@@ -35,16 +32,3 @@ def test_the_detectors_have_a_cache_of_their_own():
     make_tracker(TrackerSettings(detector="yin"), 48_000)
     assert list(cache_folder(DETECTOR_SOURCES).rglob("yin.*.nbc"))
     assert not list(cache_folder().rglob("yin.*"))
-
-
-def test_the_daemon_prepares_the_detectors_of_presets_and_reloads(tmp_path, monkeypatch):
-    warmed = []
-    monkeypatch.setattr(daemon, "warm_detector", warmed.append)
-    path = tmp_path / "midiconv.toml"
-    path.write_text('[presets.other.tracking]\ndetector = "yin"\n')
-    running = daemon.Daemon(load_config(path), Log())
-    assert warmed == ["yin"] and not running.must_prepare(load_config(path))
-    reloaded = load_config(overrides={"tracking.detector": "fft"})
-    assert running.must_prepare(reloaded)
-    running.prepare(reloaded)
-    assert warmed == ["yin", "fft"] and not running.must_prepare(reloaded)

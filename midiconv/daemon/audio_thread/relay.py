@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from midiconv.analysis.tones import RecentAudio
 from midiconv.config.schema import Config
 from midiconv.daemon.audio_thread.echo import EchoFilter
 from midiconv.daemon.audio_thread.sound import Sound
@@ -44,6 +45,7 @@ class Relay:
         self.pedals: set[Pedal] = set()  # those that are down; they outlast an engine
         self.echoes = EchoFilter()
         self.sound = Sound()
+        self.tap: RecentAudio | None = None  # set only while a tuner listens
         self.error: Exception | None = None
         self.thread_id = 0
         self.frames = 0  # in all blocks so far
@@ -78,6 +80,8 @@ class Relay:
                 self._deliver(messages)
             if self.engine.monitor:  # only now, so that the MIDI does not wait for it
                 self.sound.render(self.engine, block)
+            if (tap := self.tap) and block.shape[1:] == (tap.channels,):  # or the input is new
+                tap.push(block)
             self.block_size = len(block)
             self.frames += len(block)
             spent_s = time.perf_counter() - began

@@ -85,12 +85,15 @@ def test_a_pedal_acts_without_a_tick_and_only_on_its_channel(start):
 
 def test_only_a_change_of_tracking_replaces_the_tracker_and_mute_outlasts_it(start):
     stage = start()
-    tracker = stage.daemon.relay.engine.tracker
+    tracker = stage.daemon.rig.relay.engine.tracker
     stage.cc(MUTE, 127)
     stage.program(2)
-    assert (stage.daemon.status().preset, stage.daemon.relay.engine.tracker) == ("lead", tracker)
+    assert (stage.daemon.status().preset, stage.daemon.rig.relay.engine.tracker) == (
+        "lead",
+        tracker,
+    )
     stage.program(4)
-    assert stage.daemon.relay.engine.tracker is not tracker
+    assert stage.daemon.rig.relay.engine.tracker is not tracker
     stage.source.ring(57)
     assert keys(stage.messages) == []
 
@@ -99,7 +102,7 @@ def test_a_program_with_no_preset_and_broken_messages_change_nothing(start, caps
     stage = start('control.programs = ["piano"]')
     stage.inbox += [b"", b"\xc0", b"\xb0\x40", b"\xb0\x40\xff", b"\xf0\x01\xf7", b"\xf8"]
     stage.program(1)
-    assert (stage.daemon.status().preset, stage.daemon.relay.pedals) == ("default", set())
+    assert (stage.daemon.status().preset, stage.daemon.rig.relay.pedals) == ("default", set())
     assert "Program 1 has no preset" in capsys.readouterr().err
 
 
@@ -140,7 +143,7 @@ def test_a_bouncing_pedal_does_not_chase_its_echo(start):
     for value in (127, 0):
         stage.cc(SUSTAIN, value)
     stage.blocks(20)
-    assert (len(stage.inbox), stage.daemon.relay.pedals) == (0, set())
+    assert (len(stage.inbox), stage.daemon.rig.relay.pedals) == (0, set())
 
 
 def test_a_looped_controller_presses_no_pedal(start):
@@ -149,7 +152,7 @@ def test_a_looped_controller_presses_no_pedal(start):
     stage.source.ring(57)
     assert max(value for control, value in controls(stage.messages) if control == 20) >= 64
     assert stage.daemon.status().pitch == pytest.approx(57, abs=0.1)
-    assert not stage.daemon.relay.pedals
+    assert not stage.daemon.rig.relay.pedals
 
 
 def test_with_no_loop_a_quick_second_press_counts(start):
@@ -158,10 +161,10 @@ def test_with_no_loop_a_quick_second_press_counts(start):
         stage.cc(SUSTAIN, value)
         stage.blocks()
     stage.step()  # senders are watched from the first tick with a pedal down
-    assert stage.daemon.relay.pedals == {"sustain"}
+    assert stage.daemon.rig.relay.pedals == {"sustain"}
     stage.boards.clear()
     stage.step()
-    assert not stage.daemon.relay.pedals
+    assert not stage.daemon.rig.relay.pedals
 
 
 def test_a_system_with_no_virtual_ports_still_connects_to_a_board(monkeypatch):
