@@ -3,7 +3,7 @@
 import contextlib
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import BinaryIO
 
@@ -13,24 +13,95 @@ from midiconv.errors import MidiconvError, reason
 @contextlib.contextmanager
 def write_atomically(path: Path, *, overwrite: bool) -> Iterator[BinaryIO]:
     """Yield a file that takes the name `path` only once it is complete and on the disk."""
-    target = Path(os.path.realpath(path))
-    draft = target.with_name(f".midiconv-{secrets.token_hex(6)}.part")
+    with write_together([path], overwrite=overwrite) as (file,):
+        yield file
+
+
+@contextlib.contextmanager
+def write_together(paths: Sequence[Path], *, overwrite: bool) -> Iterator[list[BinaryIO]]:
+    """As `write_atomically`, for several files. After a failure, every path is as it was."""
+    drafts = [_Draft(path) for path in paths]
+    with contextlib.ExitStack() as cleanup:
+        files = []
+        for draft in drafts:
+            cleanup.callback(draft.discard)
+            files.append(draft.begin(overwrite))
+        with _blamed_on(paths[0]):
+            yield files
+        for draft in drafts:
+            draft.finish(overwrite)
+        with contextlib.ExitStack() as undoing:
+            for draft in drafts:
+                if len(drafts) > 1:
+                    undoing.callback(draft.take_back)
+                    draft.keep_old()
+                draft.put_in_place()
+            undoing.pop_all()
+
+
+class _Draft:
+    """A hidden file beside the one that it is to become."""
+
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._target = Path(os.path.realpath(path))
+        self._part = self._target.parent / f".midiconv-{secrets.token_hex(6)}.part"
+        self._old = self._part.with_suffix(".old")
+        self._file: BinaryIO | None = None
+        self._old_is_needed = False
+
+    def begin(self, overwrite: bool) -> BinaryIO:
+        with _blamed_on(self._path):
+            _check_free(self._path, overwrite)
+            self._target.parent.mkdir(parents=True, exist_ok=True)
+            self._file = self._part.open("xb")
+        return self._file
+
+    def finish(self, overwrite: bool) -> None:
+        assert self._file
+        with _blamed_on(self._path):
+            with self._file:
+                self._file.flush()
+                os.fsync(self._file.fileno())
+            _check_free(self._path, overwrite)  # a long job gives others time to take the name
+
+    def keep_old(self) -> None:
+        with _blamed_on(self._path), contextlib.suppress(FileNotFoundError):
+            try:
+                self._old.hardlink_to(self._target)
+            except OSError:  # FAT has no links
+                self._target.replace(self._old)
+
+    def put_in_place(self) -> None:
+        with _blamed_on(self._path):
+            self._part.replace(self._target)
+
+    def take_back(self) -> None:
+        try:
+            if self._old.exists():
+                self._old.replace(self._target)
+            elif not self._part.exists():
+                self._target.unlink()
+        except OSError:
+            self._old_is_needed = True
+
+    def discard(self) -> None:
+        with contextlib.suppress(OSError):
+            if self._file:
+                self._file.close()
+        for leftover in (self._part,) if self._old_is_needed else (self._part, self._old):
+            with contextlib.suppress(OSError):
+                leftover.unlink()
+
+
+@contextlib.contextmanager
+def _blamed_on(path: Path) -> Iterator[None]:
     try:
-        _check_free(path, overwrite)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        with draft.open("xb") as file:
-            yield file
-            file.flush()
-            os.fsync(file.fileno())
-        _check_free(path, overwrite)  # a long conversion gives others time to take the name
-        draft.replace(target)
+        yield
     except FileExistsError as error:
         raise MidiconvError(f"Cannot write {path}: {error.filename} is not a folder.") from error
     except OSError as error:
         raise MidiconvError(f"Cannot write {path}: {reason(error)}.") from error
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
 
 
 def _check_free(path: Path, overwrite: bool) -> None:

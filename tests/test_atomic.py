@@ -1,7 +1,10 @@
+import errno
+from pathlib import Path
+
 import pytest
 
 from midiconv import MidiconvError
-from midiconv.atomic import write_atomically
+from midiconv.atomic import write_atomically, write_together
 
 
 def test_an_interrupted_write_keeps_the_old_file_and_leaves_nothing(tmp_path):
@@ -35,3 +38,39 @@ def test_an_impossible_place_is_named(name, cause, tmp_path):
         write_atomically(tmp_path / name, overwrite=True),
     ):
         pytest.fail("nothing may be written")
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+@pytest.mark.parametrize("has_links", [True, False])
+@pytest.mark.parametrize("before", [{}, {"a": b"old a"}, {"a": b"old a", "b": b"old b"}])
+@pytest.mark.parametrize("refused", ["a", "b", None])
+def test_files_written_together_all_appear_or_none(
+    refused, before, has_links, tmp_path, monkeypatch
+):
+    def replace(source, target, usual=Path.replace):
+        if source.suffix == ".part" and target.name == refused:
+            raise OSError(errno.EIO, "Input/output error")
+        return usual(source, target)
+
+    def no_link(*_):
+        raise PermissionError
+
+    def write():
+        with write_together([tmp_path / "a", tmp_path / "b"], overwrite=True) as files:
+            for file in files:
+                file.write(b"new")
+
+    for name, data in before.items():
+        (tmp_path / name).write_bytes(data)
+    monkeypatch.setattr(Path, "replace", replace)
+    if not has_links:
+        monkeypatch.setattr(Path, "hardlink_to", no_link)
+    if refused:
+        with pytest.raises(MidiconvError, match=f"{refused}: input/output error"):
+            write()
+    else:
+        write()
+    assert contents(tmp_path) == (before if refused else {"a": b"new", "b": b"new"})

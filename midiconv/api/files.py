@@ -10,7 +10,7 @@ from typing import get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from midiconv.atomic import write_atomically
+from midiconv.atomic import write_together
 from midiconv.config.changing import with_monitor
 from midiconv.config.schema import Config
 from midiconv.engine import Engine
@@ -50,19 +50,20 @@ def convert_file(
 
     "played" timing puts each note where it was plucked, "live" where the daemon would have sent
     it. `progress` is called with the share done, from 0 to 1. `render` names a WAV file for the
-    monitor synth's sound. Files appear whole or not at all. Raises MidiconvError if one cannot
-    be used.
+    monitor synth's sound. The files appear whole and together, or not at all. Raises
+    MidiconvError if one cannot be used.
     """
     if timing not in get_args(Timing):
         raise ValueError(f'timing must be "played" or "live", not {timing!r}')
     with AudioFile(Path(source)) as audio, contextlib.ExitStack() as files:
         path = Path(destination) if destination else midi_path(audio.path)
-        _check_distinct(audio.path, path, *([Path(render)] if render else []))
-        file = files.enter_context(write_atomically(path, overwrite=overwrite))
-        writer = MidiFileWriter(file, audio.path.stem, tempo_bpm)
+        outputs = [path, Path(render)] if render else [path]
+        _check_distinct(audio.path, *outputs)
+        drafts = files.enter_context(write_together(outputs, overwrite=overwrite))
+        writer = MidiFileWriter(drafts[0], audio.path.stem, tempo_bpm)
         write_sound = None
         if render:
-            wav = wav_writer(Path(render), audio.sample_rate, audio.frames, overwrite=overwrite)
+            wav = wav_writer(drafts[1], outputs[1], audio.sample_rate, audio.frames)
             write_sound = files.enter_context(wav)
         config = with_monitor(config or Config(), enabled=bool(render))
         engine = _engine_for(audio, config)

@@ -67,7 +67,7 @@ class AudioFile:
         while not damaged:
             try:
                 frames = len(self._sound.read(out=buffer))
-            except _soundfile().LibsndfileError:
+            except soundfile_module().LibsndfileError:
                 damaged = self.cut_off = True
                 frames = max(0, self._sound.tell() - self._frames_read)
             if not frames:
@@ -79,7 +79,7 @@ class AudioFile:
             self.cut_off = True
 
 
-def _soundfile() -> Any:
+def soundfile_module() -> Any:
     try:
         import soundfile
     except OSError as error:
@@ -90,7 +90,7 @@ def _soundfile() -> Any:
 
 
 def _decode(path: Path, file: int | UnfinishedWav) -> Any:
-    soundfile = _soundfile()
+    soundfile = soundfile_module()
     try:
         sound = soundfile.SoundFile(file, closefd=False)
     except soundfile.LibsndfileError as error:

@@ -77,6 +77,15 @@ def test_the_recording_is_never_overwritten(riff_file):
     assert riff_file.read_bytes() == before
 
 
+def test_a_midi_file_that_cannot_be_placed_leaves_no_rendering(riff_file):
+    taken = riff_file.with_suffix(".mid")
+    with pytest.raises(MidiconvError, match="was kept"):
+        convert_file(
+            riff_file, render=taken.with_name("synth.wav"), progress=lambda _: taken.touch()
+        )
+    assert sorted(riff_file.parent.iterdir()) == [taken, riff_file]
+
+
 def test_memory_does_not_grow_with_the_length(riff_audio, riff_file):
     def peak_bytes():
         tracemalloc.start()
