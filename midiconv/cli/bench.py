@@ -2,7 +2,6 @@
 
 import click
 
-from midiconv.cli.console import compile_notice
 from midiconv.cli.options import SettingOptions, setting_options
 
 
@@ -21,12 +20,9 @@ def bench(seconds: int, settings: SettingOptions) -> None:
     config = settings.load().config
 
     from midiconv.bench.figures import USABLE_SHARE
-    from midiconv.bench.measure import live_channels, measure
-    from midiconv.bench.workload import PLUCKS_PER_S, SAMPLE_RATE
-    from midiconv.engine import Engine
+    from midiconv.bench.measure import measure
+    from midiconv.bench.workload import PLUCKS_PER_S
 
-    with compile_notice():
-        Engine(config, SAMPLE_RATE, live_channels(config))
     click.echo(
         f"Timing {seconds} s of synthesized {config.instrument}, {PLUCKS_PER_S} plucks a second, "
         f"{config.tracking.response} response.\n"

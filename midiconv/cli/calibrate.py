@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import click
 
-from midiconv.cli.console import compile_notice, warn
+from midiconv.cli.console import warn
 from midiconv.cli.options import SettingOptions, setting_options
 from midiconv.errors import MidiconvError
 from midiconv.process import limit_exit_time
@@ -49,8 +49,7 @@ def calibrate(seconds: int, dry_run: bool, settings: SettingOptions) -> None:
         check_writable(target)
     try:
         takes = _listen(config, channel, seconds)
-        with compile_notice():
-            measured = measure(takes, config, channel)
+        measured = measure(takes, config, channel)
         click.echo("".join(f"\n{name:9} {fact}" for name, fact in facts(measured).items()) + "\n")
         for line in advice(measured):
             warn(line)

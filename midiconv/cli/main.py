@@ -10,6 +10,7 @@ from midiconv import __version__
 from midiconv.cli.analyze import analyze
 from midiconv.cli.bench import bench
 from midiconv.cli.calibrate import calibrate
+from midiconv.cli.compiling import compile_notice
 from midiconv.cli.config import config
 from midiconv.cli.console import report
 from midiconv.cli.convert import convert
@@ -22,6 +23,7 @@ from midiconv.cli.run import run
 from midiconv.cli.service import service
 from midiconv.cli.status import status
 from midiconv.cli.tune import tune
+from midiconv.dsp.notice import announcing_with
 from midiconv.errors import MidiconvError
 
 
@@ -50,6 +52,7 @@ def cli() -> None:
 
     Try `midiconv demo`, then plug in and start `midiconv run`.
     """
+    click.get_current_context().with_resource(announcing_with(compile_notice))
 
 
 def main() -> None:

@@ -5,8 +5,6 @@ import sys
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from midiconv.cli.console import compile_notice
-
 if TYPE_CHECKING:
     from midiconv.api.files import Progress
 
@@ -17,19 +15,21 @@ def abort() -> None:
 
 @contextlib.contextmanager
 def progress_bar(name: str) -> Iterator["Progress"]:
-    with compile_notice() as compiled:
-        if not sys.stderr.isatty():
-            yield lambda _share: compiled()
-            return
-        from rich.console import Console
-        from rich.markup import escape
-        from rich.progress import Progress as Bar
+    """It appears with the first progress, and so after any compiling."""
+    if not sys.stderr.isatty():
+        yield lambda _share: None
+        return
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress as Bar
 
-        with Bar(console=Console(stderr=True), transient=True) as bar:
-            task = bar.add_task(escape(name), total=1)
+    bar = Bar(console=Console(stderr=True), transient=True)
+    task = bar.add_task(escape(name), total=1)
+    with contextlib.ExitStack() as showing:
 
-            def advance(share: float) -> None:
-                compiled()
-                bar.update(task, completed=share)
+        def advance(share: float) -> None:
+            if not bar.live.is_started:
+                showing.enter_context(bar)
+            bar.update(task, completed=share)
 
-            yield advance
+        yield advance

@@ -21,8 +21,8 @@ SOUNDFONT = Path("/usr/share/sounds/sf2/TimGM6mb.sf2")
 
 
 def complaints(lines):
-    """Leaves out the notice that a slow start gives."""
-    return (line for line in lines if not line.startswith("Preparing the tracker"))
+    """Leaves out the notice that a first start gives."""
+    return (line for line in lines if not line.startswith("Compiling the"))
 
 
 def real_playing():

@@ -106,7 +106,7 @@ def test_presets_turn_it_on_and_off(backend, jack_server, guitar, tmp_path):
         ask("", "preset", name="piano")
         assert not phones.listen(0.2).any()
         guitar.play(np.zeros(RATE // 4, np.float32))
-    assert "monitor" not in stop(daemon).replace("Preparing the monitor", "")
+    assert "monitor" not in stop(daemon)
 
 
 def test_a_lost_input_leaves_silence(jack_server, guitar):
