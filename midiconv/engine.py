@@ -30,6 +30,7 @@ class Engine:
     def __init__(self, config: Config, sample_rate: int, channels: int = 1) -> None:
         check_input(config, sample_rate, channels)
         self.sample_rate = sample_rate
+        self.chords = config.tracking.chords
         self.tracker = make_tracker(tracker_settings(config), sample_rate, channels)
         self.articulator = Articulator(config, sample_rate)
         self.monitor: Monitor | None = None

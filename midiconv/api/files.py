@@ -5,11 +5,11 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
+from midiconv.api.dating import Dater, check_timing
 from midiconv.atomic import write_together
 from midiconv.config.changing import with_monitor
 from midiconv.config.schema import Config
@@ -18,8 +18,8 @@ from midiconv.errors import MidiconvError
 from midiconv.files.audio_reader import AudioFile
 from midiconv.files.midi_writer import DEFAULT_TEMPO_BPM, MidiFileWriter
 from midiconv.files.wav_writer import wav_writer
-from midiconv.midi.protocol import NOTE_ON, STATUS_MASK, TimedMessage, Timing
-from midiconv.midi.thinning import BendThinner, Dated
+from midiconv.midi.protocol import NOTE_ON, STATUS_MASK, Dated, Timing
+from midiconv.midi.thinning import BendThinner
 
 Progress = Callable[[float], object]
 SoundSink = Callable[[NDArray[np.float32]], None]
@@ -53,8 +53,7 @@ def convert_file(
     monitor synth's sound. The files appear whole and together, or not at all. Raises
     MidiconvError if one cannot be used.
     """
-    if timing not in get_args(Timing):
-        raise ValueError(f'timing must be "played" or "live", not {timing!r}')
+    check_timing(timing)
     with AudioFile(Path(source)) as audio, contextlib.ExitStack() as files:
         path = Path(destination) if destination else midi_path(audio.path)
         outputs = [path, Path(render)] if render else [path]
@@ -67,8 +66,7 @@ def convert_file(
             write_sound = files.enter_context(wav)
         config = with_monitor(config or Config(), enabled=bool(render))
         engine = _engine_for(audio, config)
-        tracked = _track(audio, engine, progress, write_sound)
-        batches = (engine.in_seconds(messages, timing) for messages in tracked)
+        batches = _track(audio, engine, timing, progress, write_sound)
         if timing == "played" and config.midi.bend_error_cents:
             notes = _write(writer, _thinned(batches, config))
         else:
@@ -97,16 +95,21 @@ def _check_distinct(recording: Path, *outputs: Path) -> None:
 
 
 def _track(
-    audio: AudioFile, engine: Engine, progress: Progress | None, write_sound: SoundSink | None
-) -> Iterator[list[TimedMessage]]:
-    yield engine.greeting()
+    audio: AudioFile,
+    engine: Engine,
+    timing: Timing,
+    progress: Progress | None,
+    write_sound: SoundSink | None,
+) -> Iterator[list[Dated]]:
+    dater = Dater(engine, timing)
+    yield dater.take(engine.greeting())
     for block in audio.blocks():
-        yield engine.process(block)
+        yield dater.take(engine.process(block))
         if write_sound:
             write_sound(_rendered(engine, block))
         if progress:
             progress(audio.share_read)
-    yield engine.finish()
+    yield dater.finish()
     if write_sound:
         silence = np.zeros((round(engine.tail_s * audio.sample_rate), audio.channels), np.float32)
         engine.process(silence)

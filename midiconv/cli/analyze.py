@@ -39,7 +39,7 @@ _PATH = click.Path(path_type=Path, readable=False)
 @click.option("--plot", type=_PATH, metavar="PNG", help="Also draw the take.")
 @click.option("--csv", type=_PATH, metavar="FILE", help="Also write each note's pitch curve.")
 @click.option("--force", is_flag=True, help="Replace existing files.")
-@setting_options("channel")
+@setting_options("chords", "channel")
 def analyze(
     file: Path,
     against: Path | None,

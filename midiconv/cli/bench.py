@@ -14,7 +14,7 @@ from midiconv.cli.options import SettingOptions, setting_options
     metavar="N",
     help="How much playing to synthesize.",
 )
-@setting_options("channel")
+@setting_options("chords", "channel")
 def bench(seconds: int, settings: SettingOptions) -> None:
     """Time the engine, with your settings, on fast synthesized playing. It needs no devices."""
     config = settings.load().config

@@ -49,7 +49,7 @@ def _check_tempo(_context: click.Context, _option: click.Parameter, tempo: float
 )
 @click.option("--render", type=_PATH, metavar="WAV", help="Also write the monitor synth's sound.")
 @click.option("--force", is_flag=True, help="Replace existing files.")
-@setting_options("channel")
+@setting_options("chords", "channel")
 def convert(
     files: Sequence[Path],
     output: Path | None,

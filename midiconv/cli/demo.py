@@ -23,7 +23,7 @@ from midiconv.process import on_stop_signal
     help="The MIDI file to write; STEM.wav goes beside it.  [default: demo.mid]",
 )
 @click.option("--force", is_flag=True, help="Replace FILE even if the demo did not write it.")
-@setting_options("port", "connect", "monitor")
+@setting_options("chords", "port", "connect", "monitor")
 def demo(output: Path, force: bool, settings: SettingOptions) -> None:
     """Synthesize a plucked riff, track it, save the notes and their sound, and play them."""
     from midiconv.demo.playing import play

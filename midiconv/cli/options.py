@@ -22,6 +22,7 @@ Command = Callable[..., None]
 SHORTCUTS = {
     "instrument": ("instrument", "NAME", f"One of {', '.join(PROFILES)}."),
     "preset": ("preset", "NAME", f"Your own, or {', '.join(BUILT_IN)}."),
+    "chords": ("tracking.chords", "", "Hear up to six notes at once on an ordinary pickup."),
     "device": ("audio.device", "NAME", "Part of the audio input's name."),
     "channel": (
         "audio.channel",

@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 
 @click.command()
-@setting_options("device", "channel", "port", "connect", "monitor", "record")
+@setting_options("chords", "device", "channel", "port", "connect", "monitor", "record")
 def run(settings: SettingOptions) -> None:
     """Play a MIDI port from an audio input, until Ctrl-C.
 

@@ -3,7 +3,7 @@
 from operator import attrgetter
 from typing import Any
 
-from midiconv.config.schema import ORDERED_PAIRS, SETTINGS, Config
+from midiconv.config.schema import ORDERED_PAIRS, SETTINGS, Config, beyond_chords
 
 # The rest are about devices and ports, which a pedal has no business reopening.
 MOVABLE_SECTIONS = ("tracking", "midi", "controllers", "monitor")
@@ -23,7 +23,7 @@ def with_setting(
 ) -> Config:
     """The setting at `share` of the way from `low` to `high`, by default its own limits.
 
-    A move that would put two settings out of order is not made.
+    A move that would put two settings out of order, or the range beyond chords, is not made.
     """
     bounds = limits(key)
     assert bounds, "checked when the configuration is loaded"
@@ -36,7 +36,7 @@ def with_setting(
     is_real = SETTINGS[key].annotation is float
     changed: Config = _replace(config, key, float(value) if is_real else round(value))
     in_order = all(attrgetter(a)(changed) < attrgetter(b)(changed) for a, b in ORDERED_PAIRS)
-    return changed if in_order else config
+    return changed if in_order and not beyond_chords(changed.tracking) else config
 
 
 def with_monitor(config: Config, *, enabled: bool) -> Config:

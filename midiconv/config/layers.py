@@ -7,8 +7,8 @@ from pydantic import ValidationError
 
 from midiconv.config.presets import BUILT_IN, no_such_preset
 from midiconv.config.problems import conflicts, keys_in, unknown, wrong_value
-from midiconv.config.profiles import PROFILES
-from midiconv.config.schema import NO_PRESET, SETTINGS, TABLE_LISTS, Config
+from midiconv.config.profiles import CHORD_PROFILES, PROFILES
+from midiconv.config.schema import NO_PRESET, SETTINGS, TABLE_LISTS, Config, RefusedPreset
 from midiconv.config.values import fold
 from midiconv.errors import ConfigError
 
@@ -51,7 +51,8 @@ def make_layer(source: str, tables: Mapping[str, object], *, is_file: bool = Fal
 def resolve(layers: Iterable[Layer]) -> Resolved:
     """Apply the layers in order, on top of the defaults and the instrument's profile.
 
-    Every preset is worked out too, so that a mistake in one shows now and not on stage.
+    Every preset is worked out too, so that a mistake in one shows now and not on stage. One
+    that only the flags rule out is no mistake, and is refused when it is chosen.
     """
     given = list(layers)
     files = [layer for layer in given if layer.is_file]
@@ -68,9 +69,12 @@ def resolve(layers: Iterable[Layer]) -> Resolved:
         is_optional = name in BUILT_IN and len(own) == 1 and name != plain.preset
         try:
             resolved[name] = _resolve_one([*files, *own, *flags], name)
-        except ConfigError:
-            if not is_optional:  # a built-in preset that clashes with the file is just left out
+        except ConfigError as error:
+            if is_optional:  # a built-in preset that clashes with the file is just left out
+                continue
+            if name == plain.preset or not _holds([*files, *own], name):
                 raise
+            resolved[name] = Resolved(RefusedPreset(preset=name, reason=str(error)), {})
     wanted = {plain.preset: "preset"} | dict.fromkeys(plain.control.programs, "control.programs")
     _refuse(
         f"{sources[key]}: {no_such_preset(name, resolved)}"
@@ -84,12 +88,23 @@ def resolve(layers: Iterable[Layer]) -> Resolved:
 
 def _resolve_one(layers: list[Layer], preset: str) -> Resolved:
     first = _validate(layers).config
-    below = [Layer(f"the {first.instrument} profile", PROFILES[first.instrument])]
+    profile = PROFILES[first.instrument]
+    if first.tracking.chords:
+        profile = profile | CHORD_PROFILES.get(first.instrument, {})
+    below = [Layer(f"the {first.instrument} profile", profile)]
     if first.midi.mpe:
         below.append(Layer("midi.mpe", MPE_DEFAULTS))
     config, sources = _validate([*below, *layers])
     _refuse(conflicts(config, sources))
     return Resolved(config.model_copy(update={"preset": preset}), sources)
+
+
+def _holds(layers: list[Layer], preset: str) -> bool:
+    try:
+        _resolve_one(layers, preset)
+    except ConfigError:
+        return False
+    return True
 
 
 def _preset_layers(source: str, tables: object) -> Iterator[tuple[str, Layer]]:

@@ -81,9 +81,13 @@ BUILT_IN: dict[str, dict[str, object]] = {
 
 def choose_preset(config: "Config", name: str) -> "Config":
     """The same file and flags under another preset, which can be switched again."""
+    from midiconv.config.schema import RefusedPreset  # not above, so that `--help` is quick
+
     chosen = config.presets.get(name.strip().lower())
     if chosen is None:
         raise ConfigError(no_such_preset(name, config.presets))
+    if isinstance(chosen, RefusedPreset):
+        raise ConfigError(f'The preset "{chosen.preset}" cannot be used: {chosen.reason}')
     return chosen.model_copy(update={"presets": config.presets})
 
 

@@ -1,6 +1,6 @@
 """Saying what is wrong with a setting, and the way out."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from difflib import get_close_matches
 from operator import attrgetter
 
@@ -8,9 +8,11 @@ from pydantic.fields import FieldInfo
 from pydantic_core import ErrorDetails
 
 from midiconv.config.changing import limits
-from midiconv.config.schema import ORDERED_PAIRS, SETTINGS, TABLE_LISTS, Config
+from midiconv.config.schema import ORDERED_PAIRS, SETTINGS, TABLE_LISTS, Config, beyond_chords
 from midiconv.config.spelling import spelled, toml
 from midiconv.config.values import fold
+from midiconv.notes import note_name
+from midiconv.tracking.settings import HIGHEST_CHORD_SEMITONE, LOWEST_CHORD_SEMITONE
 
 MIDI_CHANNELS = 16
 
@@ -64,9 +66,37 @@ def conflicts(config: Config, sources: Mapping[str, str]) -> Iterator[str]:
         yield f"{describe('audio.channel')} has more strings than {describe('tracking.tuning')}."
     if not config.midi.mpe and config.midi.channel + strings - 1 > MIDI_CHANNELS:
         yield f"{describe('midi.channel')} is too high for {strings} strings, a channel each."
+    if config.tracking.chords:
+        yield from _against_chords(config, describe)
     for mapping in config.control.map:
         if problem := _unmovable(mapping.setting, mapping.low, mapping.high):
             yield f"{sources['control.map']}: control.map, CC {mapping.cc}: {problem}"
+
+
+def _against_chords(config: Config, describe: Callable[[str], str]) -> Iterator[str]:
+    chords = describe("tracking.chords")
+    if isinstance(config.audio.channel, tuple):
+        yield (
+            f"{chords} is for one ordinary input, and {describe('audio.channel')} is a divided "
+            "pickup, which plays chords as it is. Turn chords off, or name one input."
+        )
+    if config.tracking.detector != "bacf":
+        yield (
+            f"{chords} cannot work with {describe('tracking.detector')}. "
+            'Turn chords off, or set the detector to "bacf".'
+        )
+    lowest, highest = note_name(LOWEST_CHORD_SEMITONE), note_name(HIGHEST_CHORD_SEMITONE)
+    for key in beyond_chords(config.tracking):
+        narrowed = (
+            f"{lowest}, which lets a seven-string play chords from there up"
+            if key == "tracking.lowest_note"
+            else highest
+        )
+        yield (
+            f"{chords} was trained on guitar notes from {lowest} to {highest}, and "
+            f"{describe(key)} is beyond that. Turn chords off, or narrow the range: set {key} "
+            f"to {narrowed}."
+        )
 
 
 def _unmovable(key: str, low: float | None, high: float | None) -> str:

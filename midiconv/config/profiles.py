@@ -17,3 +17,5 @@ PROFILES = {
     "ukulele": _profile("D3", "E6", "A4 E4 C4 G4"),  # a baritone's low D to a tenor's 19th fret
     "whistle": _profile("C5", "C8", "C5"),
 }
+# What changes in a profile with `tracking.chords`.
+CHORD_PROFILES: dict[str, dict[str, object]] = {"guitar": {"tracking.lowest_note": "C2"}}  # drop C

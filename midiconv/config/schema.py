@@ -27,6 +27,9 @@ from midiconv.config.values import (
     WholeOrOff,
 )
 from midiconv.tracking.settings import (
+    CHORD_VOICES,
+    HIGHEST_CHORD_SEMITONE,
+    LOWEST_CHORD_SEMITONE,
     MAX_SAMPLE_RATE,
     MIN_SAMPLE_RATE,
     Detector,
@@ -72,6 +75,7 @@ class AudioConfig(Section):
 
 
 class TrackingConfig(Section):
+    chords: Switch = values.switch(TrackerSettings.chords)
     response: Annotated[Response, ANY_CASE] = values.choice(
         TrackerSettings.response, get_args(Response)
     )
@@ -189,6 +193,26 @@ class Config(Section):
     service: ServiceConfig = ServiceConfig()
     # What each preset would make of the same file and flags. Those in here have none of their own.
     presets: dict[str, "Config"] = Field(default={}, repr=False)
+
+
+class RefusedPreset(Config):
+    """Keeps the place, and so the program number, of a preset that the flags rule out."""
+
+    reason: str
+
+
+def voice_count(config: Config) -> int:
+    """How many notes the tracker can follow at once."""
+    return CHORD_VOICES if config.tracking.chords else config.audio.strings
+
+
+def beyond_chords(tracking: TrackingConfig) -> list[str]:
+    """The ends of the range that chords are asked for and cannot reach."""
+    beyond = {
+        "tracking.lowest_note": tracking.lowest_note < LOWEST_CHORD_SEMITONE,
+        "tracking.highest_note": tracking.highest_note > HIGHEST_CHORD_SEMITONE,
+    }
+    return [key for key, is_beyond in beyond.items() if is_beyond and tracking.chords]
 
 
 def _fields(section: type[Section], prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:

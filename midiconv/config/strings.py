@@ -15,6 +15,7 @@ def tracker_settings(config: Config) -> TrackerSettings:
         detector=tracking.detector,
         window_size=tracking.window_size,
         window=tracking.window,
+        chords=tracking.chords,
     )
 
 

@@ -3,8 +3,9 @@
 from collections.abc import Collection, Iterable
 from typing import Literal, Protocol
 
-from midiconv.config.schema import Config
+from midiconv.config.schema import Config, voice_count
 from midiconv.midi import protocol
+from midiconv.midi.blending import chord_controllers
 from midiconv.midi.channel import Channel, Voice
 from midiconv.midi.controllers import Controllers
 from midiconv.midi.player import Player
@@ -35,13 +36,19 @@ class Articulator:
     """
 
     def __init__(self, config: Config, sample_rate: int) -> None:
-        strings = range(config.audio.strings)
+        count, chords = voice_count(config), config.tracking.chords
+        strings = [0] * count if chords else range(count)  # a chord's voices are routed alike
         self.held: list[Voice] = []  # by the hold pedal
         self.watcher: Watcher | None = None
         self._mpe = config.midi.mpe
-        self._router = Router(config.midi, len(strings))
-        self._players = [Player(s, self._router, config.midi, sample_rate) for s in strings]
-        self._controllers = [Controllers(config, sample_rate) for _ in strings]
+        self._chords = chords
+        self._router = Router(config.midi, config.audio.strings)
+        self._players = [Player(s, self._router, config.midi, sample_rate, chords) for s in strings]
+        self._controllers = (
+            chord_controllers(config, sample_rate, count)
+            if chords
+            else [Controllers(config, sample_rate) for _ in strings]
+        )
         self._has_controllers = bool(self._controllers[0].sources)
         self._down: set[Pedal] = set()
         self._long_rest = REANNOUNCE_AFTER_S * sample_rate
@@ -51,10 +58,17 @@ class Articulator:
     @property
     def pitch(self) -> float | None:
         """Of the highest string that rings, as it was played, in semitones."""
+        if self._chords:
+            return max(self.pitches, default=None)
         for player in self._players:
             if heard := player.heard:
                 return heard.pitch
         return None
+
+    @property
+    def pitches(self) -> list[float]:
+        """Of every string that rings, from the lowest pitch up."""
+        return sorted(heard.pitch for player in self._players if (heard := player.heard))
 
     @property
     def voices(self) -> list[Voice | None]:
@@ -173,7 +187,10 @@ class Articulator:
         if "mute" in self._down:
             player.heard = event
             return []
-        return player.start(event)
+        messages = player.start(event)
+        if self._chords:
+            messages += [m for other in self._players for m in other.make_room()]
+        return messages
 
     def _end(self, event: NoteEvent) -> list[bytes]:
         self._rest_began = event.time

@@ -32,6 +32,25 @@ def assignments(config: Config) -> dict[Destination, int]:
     return sources
 
 
+class Sender:
+    """Turns the sources' levels into the messages for those that have changed."""
+
+    def __init__(self) -> None:
+        self.due = 0.0  # the sample from which the next may go
+        self._values = [0] * 4
+
+    def send(
+        self, channel: Channel, sources: dict[Destination, int], levels: list[float]
+    ) -> list[bytes]:
+        messages = []
+        for destination, source in sources.items():
+            value = max(0.0, min(1.0, levels[source])) * MAX_VALUE
+            if abs(value - self._values[source]) >= CHANGE_STEPS:
+                self._values[source] = round(value)
+            messages += channel.control(destination, self._values[source])
+        return messages
+
+
 class Controllers:
     """Smooths the four sources, and sends those that changed to the channel of the note."""
 
@@ -39,11 +58,10 @@ class Controllers:
         self._sample_rate = sample_rate
         self._interval = SEND_EVERY_S * sample_rate
         self._vibrato = VibratoMeter(sample_rate)
-        self._levels = [0.0] * 4  # by source, from 0 to 1
-        self._values = [0] * 4
-        self._voice: Voice | None = None
+        self.levels = [0.0] * 4  # by source, from 0 to 1
+        self._sender = Sender()
+        self.voice: Voice | None = None
         self._time = 0
-        self._due = 0.0
         self.configure(config)
 
     def configure(self, config: Config) -> None:
@@ -60,21 +78,25 @@ class Controllers:
         elif voice:
             return []  # the next note has begun, and its START follows
         messages = []
-        previous, self._voice = self._voice, voice
+        previous, self.voice = self.voice, voice
         if previous and previous is not voice and not previous.channel.voices:
             messages += previous.channel.restore("pressure")
-        if voice and (event.time >= self._due or event.kind == START):
-            self._due = event.time + self._interval
-            if voice.leads:
-                messages += self._send(voice.channel)
-        return messages
+        return messages + self._offer(event, voice) if voice else messages
+
+    def _offer(self, event: NoteEvent, voice: Voice) -> list[bytes]:
+        """Send the levels, if it is time and the channel is this note's to move."""
+        sender = self._sender
+        if event.time < sender.due and event.kind != START:
+            return []
+        sender.due = event.time + self._interval
+        return sender.send(voice.channel, self.sources, self.levels) if voice.leads else []
 
     def _start(self, event: NoteEvent) -> None:
         """A pluck is not smoothed, and a hammer-on carries on from the note before."""
         self._vibrato.start(event.pitch, event.time)
-        if not event.legato or self._voice is None:
-            self._levels = [self._envelope(event), event.brightness, 0.0, 0.0]
-        self._levels[PICK_NOISE] = event.pick_noise
+        if not event.legato or self.voice is None:
+            self.levels = [self._envelope(event), event.brightness, 0.0, 0.0]
+        self.levels[PICK_NOISE] = event.pick_noise
         self._time = event.time
 
     def _smooth(self, event: NoteEvent) -> None:
@@ -82,19 +104,10 @@ class Controllers:
         self._time = event.time
         self._vibrato.follow(event.pitch, event.time)
         vibrato = min(1.0, self._vibrato.depth / FULL_VIBRATO_SEMITONES)
-        levels = self._levels
+        levels = self.levels
         levels[ENVELOPE] += share * (self._envelope(event) - levels[ENVELOPE])
         levels[BRIGHTNESS] += share * (event.brightness - levels[BRIGHTNESS])
         levels[VIBRATO] += share * (vibrato - levels[VIBRATO])
 
     def _envelope(self, event: NoteEvent) -> float:
         return max(0.0, min(1.0, (event.level_db - self._floor_db) / ENVELOPE_RANGE_DB))
-
-    def _send(self, channel: Channel) -> list[bytes]:
-        messages = []
-        for destination, source in self.sources.items():
-            value = max(0.0, min(1.0, self._levels[source])) * MAX_VALUE
-            if abs(value - self._values[source]) >= CHANGE_STEPS:
-                self._values[source] = round(value)
-            messages += channel.control(destination, self._values[source])
-        return messages

@@ -14,12 +14,21 @@ BEND_OVERSHOOT_SEMITONES = 0.5
 # With no bend, the next key plays once the pitch is this far from the present one. A hard pluck
 # starts up to 70 cents sharp, and a vibrato must span half a semitone between two keys to trill.
 STEP_SEMITONES = 0.75
+# A hand does not damp a chord's strings at once, and a bend would take their releases along. So
+# the last note that is left stays centred for this long.
+CHORD_RELEASE_S = 0.08
 
 
 class Player:
-    """Plays one string. Each method returns the messages that make the change."""
+    """Plays one string. Each method returns the messages that make the change.
 
-    def __init__(self, string: int, router: Router, config: MidiConfig, sample_rate: int) -> None:
+    With `chords` it plays one voice of a chord, which may bend only while it has its channel to
+    itself. Otherwise the newest note on a channel has the bend.
+    """
+
+    def __init__(
+        self, string: int, router: Router, config: MidiConfig, sample_rate: int, chords: bool
+    ) -> None:
         self.voice: Voice | None = None
         self.heard: NoteEvent | None = None  # the latest event of the note that rings
         self._string = string
@@ -29,6 +38,10 @@ class Player:
         self._interval = 0  # from the voice's key to the fret's key; the bend makes it up
         self._pluck_db = 0.0
         self._attacks = 0
+        self._chords = chords
+        self._chord_release = CHORD_RELEASE_S * sample_rate
+        self._centred_until = 0.0
+        self._bent_in_a_chord = False  # unheard, so it is no reason to change key afterwards
         self.configure(config)
 
     def configure(self, config: MidiConfig) -> None:
@@ -52,14 +65,18 @@ class Player:
                 self.heard = event
             return []
         self.heard = event
-        if voice is None or self._chromatic or voice.channel.frozen:
+        if voice is None or self._chromatic:
             return self._step(fret, event)
+        if self._chords and self._is_in_a_chord(voice, fret, event):
+            return self._centre(voice, fret, event)
+        if voice.channel.frozen:
+            return [] if self._bent_in_a_chord else self._step(fret, event)
         deviation = event.pitch - fret
         if self._dead_zone.width:
             deviation = self._dead_zone.correct(deviation, event.time)
         semitones = self._interval + deviation
         past_the_range = abs(semitones) > self._reach
-        if past_the_range:
+        if past_the_range and not self._bent_in_a_chord:
             return self._press(round(event.pitch), event, slurred=True)
         channel = voice.channel
         return channel.bend(semitones) if channel.voices[-1] is voice else []
@@ -77,6 +94,34 @@ class Player:
     def refresh(self) -> list[bytes]:
         """Bring the note into line with new settings, or with a channel that is free again."""
         return self.follow(self.heard) if self.heard else []
+
+    def make_room(self) -> list[bytes]:
+        """Another note has started, and may have centred a bend that stood for a fret."""
+        voice = self.voice
+        return self.refresh() if voice and self._interval and not self._has_bend(voice) else []
+
+    def _has_bend(self, voice: Voice) -> bool:
+        return voice.leads and not (self._chords and len(voice.channel.voices) > 1)
+
+    def _is_in_a_chord(self, voice: Voice, fret: int, event: NoteEvent) -> bool:
+        voices = voice.channel.voices
+        if len(voices) > 1 and sum(not each.held for each in voices) > 1:
+            self._centred_until = event.time + self._chord_release
+        in_a_chord = event.time < self._centred_until
+        is_bent = abs(event.pitch - fret) > STEP_SEMITONES
+        self._bent_in_a_chord = is_bent and (in_a_chord or self._bent_in_a_chord)
+        return in_a_chord
+
+    def _centre(self, voice: Voice, fret: int, event: NoteEvent) -> list[bytes]:
+        """Sound the fret, whatever the string's pitch."""
+        if voice.channel.frozen:
+            return []
+        if self._interval:
+            messages = self._press(fret, event._replace(pitch=fret), slurred=True)
+            if self.voice:
+                self._is_in_a_chord(self.voice, fret, event)
+            return messages
+        return voice.channel.bend(0, exactly=True)
 
     def _step(self, fret: int, event: NoteEvent) -> list[bytes]:
         """Follow the pitch with keys alone."""
@@ -104,7 +149,7 @@ class Player:
 
     def _can_glide_to(self, fret: int) -> bool:
         voice, router = self.voice, self._router
-        if voice is None or not voice.leads:
+        if voice is None or not self._has_bend(voice):
             return False
         key = router.key(fret)
         in_reach = abs(key - voice.key) <= self._config.bend_range and 0 <= key <= MAX_KEY
@@ -121,10 +166,10 @@ class Player:
         overlaps = slurred and self._config.legato and old is not None and not old.held
         if old and overlaps and self._interval == 0 and self._is_playing(fret):
             deviation = self._take(fret, event)  # a key cannot overlap itself, so it goes on
-            return old.channel.bend(deviation, exactly=True) if old.leads else []
+            return old.channel.bend(deviation, exactly=True) if self._has_bend(old) else []
         messages = [] if overlaps else self._let_go()
         deviation = self._take(fret, event)
-        channel = self._router.channel(self._string, fret)
+        channel = self._router.channel(self._string, fret, self.voice if self._chords else None)
         wanted = self._router.key(fret)
         # A held note has fixed the bend, so the key makes up for it.
         self._interval = round(channel.semitones) if channel.frozen else 0
@@ -134,7 +179,8 @@ class Player:
         if overlaps and old and old.channel is channel and old.key == key:
             messages += self._let_go()
         if not channel.frozen:
-            messages += channel.bend(deviation, exactly=True)
+            joins_a_chord = self._chords and any(each is not old for each in channel.voices)
+            messages += channel.bend(0 if joins_a_chord else deviation, exactly=True)
         if not overlaps:
             self._attacks += 1
         velocity = shaped_velocity(min(event.level_db, self._pluck_db), self._config)
@@ -146,6 +192,7 @@ class Player:
     def _take(self, fret: int, event: NoteEvent) -> float:
         """Follow `fret` from now on. Returns the bend that the pitch asks for."""
         self._fret = fret
+        self._centred_until, self._bent_in_a_chord = 0.0, False
         self._dead_zone.start(event.pitch - fret, event.time)
         return 0.0 if self._chromatic else self._dead_zone.correct(event.pitch - fret, event.time)
 

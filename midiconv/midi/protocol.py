@@ -5,6 +5,8 @@ from typing import Literal
 # The sample on which a message is sent, the sample on which the string did it, and the message.
 # A plain tuple, because these are made in the audio callback.
 TimedMessage = tuple[int, int, bytes]
+# A message with its time in seconds.
+Dated = tuple[float, bytes]
 Timing = Literal["played", "live"]
 
 NOTE_OFF = 0x80
@@ -95,6 +97,17 @@ def panic(channel: int) -> list[bytes]:
     """As `silence`, and cut the release tails too."""
     *release, centre = silence(channel)
     return [*release, control_change(channel, _ALL_SOUND_OFF, 0), centre]
+
+
+def is_sustain(message: bytes) -> bool:
+    return message[0] & STATUS_MASK == CONTROL_CHANGE and message[1] == _SUSTAIN
+
+
+def stops_notes(message: bytes) -> bool:
+    """Whether it is a command such as All Notes Off, or begins a change of the MPE zone."""
+    if message[0] & STATUS_MASK != CONTROL_CHANGE:
+        return False
+    return message[1] >= FIRST_MODE_CONTROL or (message[1], message[2]) == (_RPN_FINE, _MPE_RPN)
 
 
 def state_slot(message: bytes) -> bytes | None:

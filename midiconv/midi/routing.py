@@ -2,7 +2,7 @@
 
 from midiconv.config.schema import MidiConfig, Zone
 from midiconv.midi import protocol
-from midiconv.midi.channel import Channel
+from midiconv.midi.channel import Channel, Voice
 from midiconv.midi.protocol import CHANNELS, MPE_MANAGER
 
 
@@ -29,10 +29,16 @@ class Router:
         key = fret + config.transpose + (zone.transpose if zone else 0)
         return config.scale.snap(key) if config.scale else key
 
-    def channel(self, string: int, fret: int) -> Channel:
-        """Where a new note goes. Under MPE, that is the channel whose release is the oldest."""
+    def channel(self, string: int, fret: int, leaving: Voice | None = None) -> Channel:
+        """Where a new note goes. Under MPE, that is the channel whose release is the oldest.
+
+        With none free, it is better to share with a note that is `leaving` than with another.
+        """
         if self._members:
-            return min(self._playing, key=lambda c: (c.frozen, len(c.voices), c.last_release))
+            freest = min(self._playing, key=lambda c: (c.frozen, len(c.voices), c.last_release))
+            if leaving and freest.voices and leaving.channel.voices == [leaving]:
+                return leaving.channel
+            return freest
         zone = self._zone(fret)
         return self._all[zone.channel - 1 if zone else _own_channel(self._config, string)]
 

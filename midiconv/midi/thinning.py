@@ -8,9 +8,7 @@ from collections import deque
 from dataclasses import dataclass
 
 from midiconv.midi import protocol
-from midiconv.midi.protocol import MIN_BEND, PITCH_BEND, STATUS_MASK
-
-Dated = tuple[float, bytes]
+from midiconv.midi.protocol import MIN_BEND, PITCH_BEND, STATUS_MASK, Dated
 
 # A point's value is known only when its stretch ends, and later messages wait for it.
 MAX_WAITING = 10_000

@@ -136,6 +136,7 @@ def _pluck_levels(
     settings = dataclasses.replace(
         usual,
         detector="bacf",
+        chords=False,
         strings=(dataclasses.replace(usual.strings[0], channel=0),),
         gate_open_db=max(noise_db + OPEN_ABOVE_NOISE_DB, LOWEST_GATE_DB),
         gate_close_db=max(noise_db + CLOSE_ABOVE_NOISE_DB, LOWEST_GATE_DB - HYSTERESIS_DB),
