@@ -21,7 +21,9 @@ from midiconv.config.schema import SETTINGS, TABLE_LISTS
 
 def commands(command=cli, name="midiconv"):
     """Each command's flags by their spelling, and its arguments by their position."""
-    parameters = command.get_params(click.Context(command, **cli.context_settings))
+    parameters = list(command.params)
+    if command.add_help_option:  # click's own keeps the names that it had when first asked for
+        parameters.append(click.Option(cli.context_settings["help_option_names"], is_flag=True))
     options = [each for each in parameters if isinstance(each, click.Option)]
     arguments = [each for each in parameters if isinstance(each, click.Argument)]
     own = {flag: _parameter(each) for each in options for flag in each.opts + each.secondary_opts}
