@@ -6,7 +6,7 @@ import click
 
 from midiconv.cli.console import warn
 from midiconv.cli.options import SettingOptions, setting_options
-from midiconv.demo.remarks import remark
+from midiconv.demo.remarks import in_chord, remark
 from midiconv.errors import MidiconvError
 from midiconv.midi.transcript import HeardNote, transcribe
 from midiconv.notes import note_name
@@ -30,7 +30,8 @@ def demo(output: Path, force: bool, settings: SettingOptions) -> None:
     from midiconv.demo.saving import save_midi, save_sound
 
     config = settings.load().config
-    click.echo("Tracking a synthesized riff with a hammer-on, a bend and vibrato.")
+    ending = ", vibrato and a chord" if config.tracking.chords else " and vibrato"
+    click.echo(f"Tracking a synthesized riff with a hammer-on, a bend{ending}.")
     performance = save_midi(output, config, overwrite=force)
     _print_notes(transcribe(performance, config.midi.bend_range))
     click.echo(f"Wrote {output}")
@@ -46,6 +47,7 @@ def _print_notes(notes: list[HeardNote]) -> None:
     click.secho("\n   start   length  note  velocity", bold=True)
     for note, previous in zip(notes, [None, *notes], strict=False):
         times = f"{note.start_s:6.2f} s {note.end_s - note.start_s:6.2f} s"
-        row = f"{times}  {note_name(note.key):4}  {note.velocity:8}  {remark(note, previous)}"
+        words = "chord" if in_chord(note, notes) else remark(note, previous)
+        row = f"{times}  {note_name(note.key):4}  {note.velocity:8}  {words}"
         click.echo(row.rstrip())
     click.echo()

@@ -3,9 +3,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from midiconv.api.dating import Dater
 from midiconv.config.changing import with_monitor
 from midiconv.config.schema import Config
-from midiconv.demo.riff import riff
+from midiconv.demo.riff import closing_chord, riff
 from midiconv.demo.string import render
 from midiconv.engine import Engine
 
@@ -18,14 +19,17 @@ BLOCK_FRAMES = 128
 
 def string_sound(config: Config, rate: int = SAMPLE_RATE) -> Sound:
     tracking = config.tracking
-    return render(riff(tracking.lowest_note), rate, concert_pitch_hz=tracking.concert_pitch_hz)
+    plucks = riff(tracking.lowest_note)
+    if tracking.chords:
+        plucks += closing_chord(tracking.lowest_note)
+    return render(plucks, rate, concert_pitch_hz=tracking.concert_pitch_hz)
 
 
 def messages(config: Config) -> Performance:
     """Dated in seconds, where the string was played."""
     engine = _engine(config, SAMPLE_RATE, with_sound=False)
-    played = engine.greeting() + engine.process(string_sound(config)) + engine.finish()
-    return engine.in_seconds(played, "played")
+    dater = Dater(engine, "played")
+    return dater.take(engine.greeting() + engine.process(string_sound(config))) + dater.finish()
 
 
 def synth_sound(config: Config, rate: int = SAMPLE_RATE) -> Sound:

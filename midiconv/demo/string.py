@@ -23,6 +23,8 @@ ATTACK_S = 0.001
 # A hand on the string brings it down by 60 dB in this time.
 MUTE_S = 0.03
 HAMMER_S = 0.002
+# From one string to the next, in an unhurried stroke.
+STRUM_STEP_S = 0.012
 
 
 @dataclass(frozen=True)
@@ -57,6 +59,15 @@ class Pluck:
             pitch += (move.pitch - reached) * _ease((times - move.at_s) / move.over_s)
             reached = move.pitch
         return pitch
+
+
+def strum(start_s: float, length_s: float, keys: Sequence[int], level_db: float) -> list[Pluck]:
+    """One stroke across the strings, in the order of `keys`. They are muted together."""
+    delays_s = (STRUM_STEP_S * index for index in range(len(keys)))
+    return [
+        Pluck(start_s + delay_s, length_s - delay_s, key, level_db)
+        for key, delay_s in zip(keys, delays_s, strict=True)
+    ]
 
 
 def render(
