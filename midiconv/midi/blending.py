@@ -31,24 +31,25 @@ class _ChordControllers(Controllers):
         super().__init__(config, rate)
         self._peers = peers
         self._blends = blends
+        self._offered: Voice | None = None
 
     def _offer(self, event: NoteEvent, voice: Voice) -> list[bytes]:
-        channel = voice.channel
-        blend = self._blends[channel]
-        is_due = event.time >= blend.sender.due
-        if channel.frozen or not (is_due or event.kind == START):
-            return []
-        notes = [peer.levels for peer in self._peers if peer.voice in channel.voices]
-        starts_alone = event.kind == START and len(notes) == 1
-        blend.is_solo = len(notes) == 1 and (blend.is_solo or starts_alone)
-        if not (is_due or starts_alone):
-            return []
+        channel, blend = voice.channel, self._blends[voice.channel]
+        if voice is not self._offered or event.kind == START:
+            self._offered = voice
+            blend.is_solo = len(self._notes_on(channel)) == 1
         if blend.is_solo:
-            blend.levels[:] = self.levels
-        else:
-            _move_towards(blend.levels, notes)
+            messages = super()._offer(event, voice)
+            blend.levels[:], blend.sender.due = self.levels, self._sender.due
+            return messages
+        if channel.frozen or event.time < blend.sender.due:
+            return []
+        _move_towards(blend.levels, self._notes_on(channel))
         blend.sender.due = event.time + self._interval
         return blend.sender.send(channel, self.sources, blend.levels)
+
+    def _notes_on(self, channel: Channel) -> list[list[float]]:
+        return [peer.levels for peer in self._peers if peer.voice in channel.voices]
 
 
 def chord_controllers(config: Config, sample_rate: int, voices: int) -> list[Controllers]:
