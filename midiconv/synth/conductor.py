@@ -1,4 +1,4 @@
-"""From what the articulation plays to cues for the monitor's voices, one voice per string."""
+"""From what the articulation plays to cues for the monitor's voices, one for each of its own."""
 
 from dataclasses import dataclass
 

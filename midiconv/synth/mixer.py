@@ -5,13 +5,14 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from midiconv.dsp.compiler import entry_point, kernel
+from midiconv.dsp.compiler import entry_point, inlined, kernel
 from midiconv.dsp.records import Samples
 from midiconv.synth.cues import Cue
 from midiconv.synth.envelope import IDLE
 from midiconv.synth.output import Output, put_out
 from midiconv.synth.patch import Patch
 from midiconv.synth.pickup import pick_up
+from midiconv.synth.sharing import Shares, fall_in, own_string, share_out
 from midiconv.synth.voice import Rates, Voice, let_go, obey, sound
 from midiconv.tracking.bacf.inputs import Chooser, choose_input
 
@@ -25,9 +26,12 @@ class Desk:
     glide_left: int  # samples until the patch reaches its goal
     rates: Rates
     offset_smoothing: float
-    strings: int
+    inputs: int
+    strings: int  # or the voices of a chord, which have one input
     voices: int  # more than the strings while those of an earlier engine die away
     inherited: bool  # the voices are an earlier engine's, and have yet to be released
+    shares_input: bool  # the voices are those of a chord, or were
+    shares: Shares
     chooses_input: bool
     chooser: Chooser
     output: Output
@@ -62,21 +66,35 @@ def mix(
             due = _take_cues(desk, voices, cues, cue_count, start + i) - start
         if desk.glide_left:
             _glide(desk, patch, goal)
+        if desk.shares_input:
+            share_out(desk.shares, voices, desk.voices)
         synth = dry = 0.0
         for index in range(desk.voices):
             voice = voices[index]
             raw = out[i] if desk.chooses_input else frames[i, voice.pickup.channel]
             string = pick_up(voice.pickup, raw, desk.offset_smoothing)
-            if index < desk.strings:
+            if index < desk.inputs:
                 dry += string
             if voice.amp_envelope.stage != IDLE:
-                synth += sound(voice, string, desk.patch, desk.rates)
+                synth += _play(desk, voice, string)
         out[i] = put_out(desk.output, desk.patch.synth_gain * synth + desk.patch.dry_gain * dry)
     if is_last:
         _take_cues(desk, voices, cues, cue_count, NEVER)
         desk.next_cue = 0
         while desk.voices > desk.strings and voices[desk.voices - 1].amp_envelope.stage == IDLE:
             desk.voices -= 1
+        if desk.voices == desk.inputs:
+            desk.shares_input = False
+
+
+@inlined
+def _play(desk: Desk, voice: Voice, string: float) -> float:
+    dry, gain = string, 1.0
+    if desk.shares_input:
+        dry, gain = string * desk.shares.dry, desk.shares.oscillator
+        if desk.patch.octaver:
+            string = own_string(voice, desk.shares, string, desk.rates.seconds)
+    return sound(voice, dry, string, gain, desk.patch, desk.rates)
 
 
 @kernel
@@ -88,7 +106,10 @@ def _take_cues(
         cue = cues[desk.next_cue]
         if cue.time > now:
             return cue.time
+        was_idle = voices[cue.string].amp_envelope.stage == IDLE
         obey(voices[cue.string], cue, desk.patch, desk.rates)
+        if was_idle and desk.strings > desk.inputs:
+            fall_in(voices, desk.voices, cue.string)
         desk.next_cue += 1
     return NEVER
 

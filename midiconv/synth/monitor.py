@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from midiconv.config.monitor import MonitorConfig
-from midiconv.config.schema import Config
+from midiconv.config.schema import Config, voice_count
 from midiconv.config.strings import tracker_settings
 from midiconv.dsp.compiler import warm_up
 from midiconv.dsp.records import allocate
@@ -31,11 +31,13 @@ class Monitor:
 
     def __init__(self, config: Config, sample_rate: int, channels: int) -> None:
         inputs = [string.channel for string in tracker_settings(config).strings]
-        self.conductor = Conductor(len(inputs))
+        count = voice_count(config)
+        self.conductor = Conductor(count)
         self._config = config.monitor
         self._rate = sample_rate
         self._desks, (desk,) = allocate(Desk)
         self._voices, _ = allocate(Voice, max(MOST_VOICES, len(inputs)))
+        self._voices["pickup"]["channel"] = inputs[0] or 0
         self._voices["pickup"]["channel"][: len(inputs)] = [channel or 0 for channel in inputs]
         self._goal = np.array(patch_numbers(config.monitor, sample_rate), np.float64)
         self._patch = self._desks.view(np.float64)[: len(self._goal)]
@@ -43,7 +45,8 @@ class Monitor:
         self._frames = np.zeros((CHUNK_FRAMES, channels), np.float32)
         self._out = np.zeros(CHUNK_FRAMES, np.float32)
         self._rendered = 0
-        desk.strings = desk.voices = len(inputs)
+        desk.inputs, desk.strings, desk.voices = len(inputs), count, count
+        desk.shares_input = config.tracking.chords
         desk.chooses_input = inputs[0] is None and channels > 1
         desk.chooser.fade = math.exp(-1 / (HOLD_SECONDS * sample_rate))
         desk.offset_smoothing = offset_smoothing(sample_rate)
@@ -93,6 +96,7 @@ class Monitor:
             )
         desk["voices"] = max(count, desk["strings"][0])
         desk["inherited"] = True
+        desk["shares_input"] |= old_desk["shares_input"]
         for field in ("last", "excess"):
             desk["output"][field] = old_desk["output"][field]
         for field in ("first", "second", "channel"):

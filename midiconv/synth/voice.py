@@ -47,6 +47,9 @@ class Voice:
     strength: Smoothed  # the velocity, as a gain
     fall: Smoothed  # the string's level, as a share of its pluck
     octaver: Octaver
+    first_band: Resonator  # these two pick the note out of a chord for the octaver
+    second_band: Resonator
+    apart: float  # from 0, when the octaver hears the whole input, to 1
     filter: Resonator
     loudness: float  # what velocity and the string's level leave of the sound
     cutoff_sweep: float  # this and the next are changes per sample
@@ -92,11 +95,13 @@ def let_go(voice: Voice) -> None:
 
 
 @inlined
-def sound(voice: Voice, string: float, patch: Patch, rates: Rates) -> float:
-    """The next sample of a voice that is not idle, given the string's own."""
-    source = patch.dry * string
+def sound(
+    voice: Voice, dry: float, string: float, oscillator_gain: float, patch: Patch, rates: Rates
+) -> float:
+    """The next sample of a voice that is not idle, given what each of its sources gets."""
+    source = patch.dry * dry
     if patch.oscillator:
-        source += _oscillate(voice, patch, rates)
+        source += oscillator_gain * _oscillate(voice, patch, rates)
     if patch.octaver:
         source += patch.octaver * divide(voice.octaver, string, patch.gating)
     if voice.sweep_left == 0:
@@ -146,7 +151,9 @@ def _loudness(voice: Voice, patch: Patch) -> float:
 def _wake(voice: Voice, patch: Patch, rates: Rates) -> None:
     """Forget the last note. Nothing sounds, so nothing needs to glide."""
     clear(voice.octaver)
-    voice.phase = voice.filter_envelope.level = 0.0
+    voice.phase = voice.filter_envelope.level = voice.apart = 0.0
+    voice.first_band.band_state = voice.first_band.low_state = 0.0
+    voice.second_band.band_state = voice.second_band.low_state = 0.0
     voice.strength.value, voice.fall.value = voice.strength.goal, voice.fall.goal
     voice.loudness = _loudness(voice, patch)
     voice.filter.band_state = voice.filter.low_state = 0.0
