@@ -23,13 +23,15 @@ _ERASE_TO_END = "\x1b[K"
 
 
 def meter_line(status: "Status", clipping: bool) -> str:
-    """Input, level, note and cents, in columns that do not move."""
+    """Input, level, note and cents, in columns that do not move. A chord is named without cents."""
     if status.state == "waiting":
         return "waiting for the input"
     level_db = max(FLOOR_DB, min(0.0, status.level_db))
     bar = "#" * round(BAR_COLUMNS * (1 - level_db / FLOOR_DB))
     note = "-"
-    if status.pitch is not None:
+    if len(status.pitches) > 1:
+        note = " ".join(note_name(round(pitch)) for pitch in status.pitches)
+    elif status.pitch is not None:
         key = round(status.pitch)
         note = f"{note_name(key):3} {round(100 * (status.pitch - key)):+3} cents"
     alerts = ["CLIPPING"] if clipping else []

@@ -84,6 +84,7 @@ def _summary(
     sent_on = "MPE" if midi.mpe else f"channel {midi.channel}"
     preset = f"Preset    {config.preset}\n" if config.preset != "default" else ""
     notes = f"{note_name(tracking.lowest_note)} to {note_name(tracking.highest_note)}"
+    notes += ", chords" if tracking.chords else ""
     takes = f"Takes     {config.record.directory}\n" if config.record.directory else ""
     heard_on = f"{output.name}, {output.buffering()}" if output else "no output yet"
     monitor = f"Monitor   {heard_on}\n" if config.monitor.enabled else ""

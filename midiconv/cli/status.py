@@ -41,7 +41,8 @@ def _table(facts: dict[str, Any]) -> str:
     if facts["state"] == "playing":
         rows["Device"] += f", input {facts['channel']}, {facts['sample_rate']} Hz"
         rows["Level"] = f"{facts['level_db']:.0f} dB"
-        rows["Note"] = _note(facts["pitch"])
+        pitches = facts.get("pitches") or [facts["pitch"]]  # an older daemon gives only one
+        rows["Notes" if len(pitches) > 1 else "Note"] = ", ".join(map(_note, pitches))
         load = f"{facts['load']:.1%} of a {facts['block_size']}-frame block"
         rows["Callback"] = f"{load}, peak {facts['peak_load']:.1%}"
     rows |= {

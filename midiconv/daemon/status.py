@@ -18,7 +18,7 @@ class Status:
     channel: int  # the input in use, from 1
     level_db: float
     clipped: int  # samples at full scale so far
-    pitch: float | None  # in semitones; None between notes
+    pitch: float | None  # in semitones; None between notes. Of several, the highest string's
     load: float  # the callback's time as a share of the block's: the recent mean
     peak_load: float
     dropouts: int
@@ -27,6 +27,7 @@ class Status:
     uptime_s: float
     preset: str = "default"
     monitor: str | None = None  # its output; None when it is off
+    pitches: tuple[float, ...] = ()  # of every note that sounds, from the lowest up
 
 
 def status_of(rig: Rig, load: LoadMeter, uptime_s: float) -> Status:
@@ -44,6 +45,7 @@ def status_of(rig: Rig, load: LoadMeter, uptime_s: float) -> Status:
         level_db=engine.tracker.level_db if playing else FLOOR_DB,
         clipped=rig.relay.clipped,
         pitch=engine.articulator.pitch,
+        pitches=tuple(engine.articulator.pitches),
         load=load.mean if playing else 0.0,
         peak_load=load.peak if playing else 0.0,
         dropouts=rig.input.dropouts,

@@ -23,8 +23,9 @@ class Takes:
         self._relay.settle()  # so that the last note ends in the old take
         old, self._recorder = self._recorder, None
         if config.directory:
-            greeting = self._relay.engine.articulator.greeting()
-            self._recorder = TakeRecorder(config, greeting, self._log.warn_later)
+            engine = self._relay.engine
+            greeting = engine.articulator.greeting()
+            self._recorder = TakeRecorder(config, greeting, self._log.warn_later, engine.chords)
         self._relay.record = self._recorder.put if self._recorder else None
         if old:
             old.close()
@@ -32,7 +33,8 @@ class Takes:
     def renew_greeting(self) -> None:
         """An action for the relay."""
         if recorder := self._recorder:
-            recorder.greet_with(self._relay.engine.articulator.greeting())
+            engine = self._relay.engine
+            recorder.greet_with(engine.articulator.greeting(), engine.chords)
 
     def close(self) -> None:
         if self._recorder:

@@ -193,7 +193,8 @@ class Relay:
             for _, _, message in messages:
                 self.send(message)
         if messages and (record := self.record):
-            date, rate = self._timeline.date, self.engine.sample_rate
+            timeline, rate = self._timeline, self.engine.sample_rate
+            date = timeline.date_freely if self.engine.chords else timeline.date
             record([(date(played / rate), message) for _, played, message in messages])
 
 

@@ -17,3 +17,8 @@ class Timeline:
         """The time of a position in the audio. It is never before the last one given."""
         self._latest_s = max(self._latest_s, self._origin_s + position_s)
         return self._latest_s
+
+    def date_freely(self, position_s: float) -> float:
+        """As `date`, but it may go back, as the notes of a chord do."""
+        self.date(position_s)
+        return self._origin_s + position_s
