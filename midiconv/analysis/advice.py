@@ -58,7 +58,9 @@ def _on_the_notes(take: Take) -> Iterator[str]:
             f"The instrument is {abs(tuning):.0f} cents {'sharp' if tuning > 0 else 'flat'}. Tune "
             f"it with `midiconv tune`, or set tracking.concert_pitch_hz to {pitch_hz:.1f}."
         )
-    fundamental_db = statistics.median(relative(n.harmonics_db)[0] or 0.0 for n in take.notes)
+    alone = [relative(note.harmonics_db)[0] or 0.0 for note in take.notes if not note.in_chord]
+    fundamental_db = statistics.median(alone or [0.0])
+    chords = take.config.tracking.chords
     errors = [error for note in take.notes for error in note.octave_errors]
     if any(error.tracked for error in errors):
         yield "Some notes jump an octave. Try the neck pickup, with any effects switched off."
@@ -67,9 +69,11 @@ def _on_the_notes(take: Take) -> Iterator[str]:
     if fundamental_db < WEAK_FUNDAMENTAL_DB:
         yield "The fundamentals are weak. The neck pickup, or less treble, is easier to track."
     if take.slow_notes > MANY_NOTES * len(take.notes):
+        cure = "Strike every string cleanly" if chords else "Pluck more lightly"
         yield (
             f"{take.slow_notes} of {len(take.notes)} notes took over {SLOW_SETTLING_MS:g} ms to "
-            "settle. Pluck more lightly, and mute the strings that you are not playing."
+            f"settle. {cure}, and mute the strings that you are not playing."
         )
     if (take.stability or 0.0) < GOOD_STABILITY and not errors:
-        yield "The pitch is unsteady. Play one note at a time, with no chorus, delay or reverb."
+        cure = "Play" if chords else "Play one note at a time,"
+        yield f"The pitch is unsteady. {cure} with no chorus, delay or reverb."

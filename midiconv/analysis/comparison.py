@@ -105,7 +105,12 @@ def compare(take: Take, other: Take, interval: float = 0.0) -> Comparison:
     ours, theirs, gaps = _neighbours(take.notes, other.notes, offset_s, MAX_ONSET_GAP_S)
     partners: dict[int, int] = {}
     taken: set[int] = set()
-    for at in np.argsort(np.abs(gaps - offset_s)):
+    # The notes of a strum lie closer than two takes' onsets agree, so there the key comes first.
+    other_key = [
+        take.notes[i].in_chord and other.notes[j].key - take.notes[i].key != round(interval)
+        for i, j in zip(ours, theirs, strict=True)
+    ]
+    for at in np.argsort(np.abs(gaps - offset_s) + MAX_ONSET_GAP_S * np.array(other_key)):
         if ours[at] not in partners and theirs[at] not in taken:
             partners[ours[at]] = theirs[at]
             taken.add(theirs[at])

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from midiconv.analysis.harmonics import harmonic_levels
+from midiconv.analysis.chord_pitch import chord_vibrato_kept, measure_chord_curve
+from midiconv.analysis.harmonics import HARMONICS, harmonic_levels
 from midiconv.analysis.parts import Parts, Vibrato, find_vibrato, split
 from midiconv.analysis.passages import OCTAVE, Passage, join, unbroken
 from midiconv.analysis.pitch import Curve, hertz, measure_curve, vibrato_kept
@@ -55,7 +56,8 @@ class Note:
     settling_ms: float | None  # None if it never settled
     stability: float
     octave_errors: list[OctaveError]
-    harmonics_db: list[float | None]
+    harmonics_db: list[float | None]  # all None in a chord, where they are others' too
+    in_chord: bool = False
 
     @property
     def slow(self) -> bool:
@@ -78,7 +80,7 @@ def measure_notes(recording: Recording, passages: Iterable[Passage], config: Con
     latest: dict[int, tuple[int, Passage]] = {}  # on each string, with its place in `notes`
     for passage in passages:
         note, string = measure_note(recording, passage, config), passage.start.string
-        if string in latest:
+        if string in latest and not recording.chords:
             place, before = latest[string]
             jump = _jump_between(notes[place], note)
             # A note that is an octave off from its start never jumped, and may simply be repeated.
@@ -109,10 +111,13 @@ def _jump_between(first: Note, second: Note) -> OctaveError | None:
 
 def measure_note(recording: Recording, passage: Passage, config: Config) -> Note:
     concert_pitch_hz = config.tracking.concert_pitch_hz
-    curve = measure_curve(recording, passage, concert_pitch_hz)
+    in_chord = bool(passage.others)
+    measure = measure_chord_curve if in_chord else measure_curve
+    curve = measure(recording, passage, concert_pitch_hz)
     parts = split(curve.cents)
     if vibrato := find_vibrato(parts.vibrato):
         kept = vibrato_kept(vibrato.rate_hz, hertz(passage.key, concert_pitch_hz))
+        kept = chord_vibrato_kept(vibrato.rate_hz) if in_chord else kept
         vibrato = vibrato._replace(depth_cents=vibrato.depth_cents / kept)
     latest = np.searchsorted(passage.known_s, curve.times_s, "right") - 1
     known = latest >= 0
@@ -124,6 +129,7 @@ def measure_note(recording: Recording, passage: Passage, config: Config) -> Note
     start = recording.between(passage.onset_s, passage.onset_s + span_s, passage.start.string)
     start_cents = float(np.median(curve.cents[: max(1, round(span_s * FRAME_RATE_HZ))]))
     start_hz = hertz(passage.key + start_cents / 100, concert_pitch_hz)
+    harmonics = harmonic_levels(start, recording.sample_rate, start_hz)
     return Note(
         onset_s=passage.onset_s,
         length_s=passage.length_s,
@@ -138,7 +144,8 @@ def measure_note(recording: Recording, passage: Passage, config: Config) -> Note
         settling_ms=_settling_ms(passage, curve.times_s, follows & at_rest),
         stability=float((follows & curve.clear)[known].mean()) if known.any() else 0.0,
         octave_errors=_octave_errors(curve, tracked),
-        harmonics_db=harmonic_levels(start, recording.sample_rate, start_hz),
+        harmonics_db=[None] * HARMONICS if in_chord else harmonics,
+        in_chord=in_chord,
     )
 
 

@@ -1,6 +1,6 @@
 """From the tracker's events to notes as played: one that jumps an octave is still one note."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from midiconv.analysis.recording import Recording
 from midiconv.analysis.series import Series
 from midiconv.dsp.decibels import decibels
 from midiconv.tracking.events import END, START, NoteEvent
+from midiconv.tracking.settings import CHORD_VOICES
 
 OCTAVE = 12
 # The tracker may lose a note for this long as it jumps.
@@ -21,6 +22,8 @@ PLUCK_RISE_DB = 3.0
 PLUCK_DIP_DB = 3.5
 # Nobody plays a slurred octave this briefly on purpose.
 SLIP_S = 0.05
+# The notes of a line overlap by less than this, as one string is damped and the next plucked.
+CHORD_OVERLAP_S = 0.05
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Passage:
     known_s: Series  # when each of the tracker's pitches was known
     played_s: Series  # and the moment that it describes
     pitches: Series
+    others: tuple[int, ...] = ()  # the keys that sound with it on the same input
 
     @property
     def length_s(self) -> float:
@@ -42,10 +46,28 @@ class Passage:
 
 def find_passages(recording: Recording) -> list[Passage]:
     """In order of onset."""
+    if recording.chords:
+        return _chord_notes(recording)
     passages = []
     for string in range(recording.audio.shape[1]):
         passages += _rejoined(_tracked_notes(recording, string), recording)
     return sorted(passages, key=lambda passage: passage.onset_s)
+
+
+def _chord_notes(recording: Recording) -> list[Passage]:
+    """Octaves are played together here, so none is taken for a jump."""
+    notes = [note for voice in range(CHORD_VOICES) for note in _tracked_notes(recording, voice)]
+    notes.sort(key=lambda note: (note.onset_s, note.key))
+    keys = np.array([note.key for note in notes])
+    onsets_s, ends_s = np.array([n.onset_s for n in notes]), np.array([n.end_s for n in notes])
+    passages = []
+    for index, note in enumerate(notes):
+        shared_s = np.minimum(ends_s, note.end_s) - np.maximum(onsets_s, note.onset_s)
+        together = shared_s > min(CHORD_OVERLAP_S, note.length_s / 2)
+        together[index] = False
+        others = tuple(keys[together].tolist())
+        passages.append(replace(note, start=note.start._replace(string=0), others=others))
+    return passages
 
 
 def _tracked_notes(recording: Recording, string: int) -> list[Passage]:

@@ -28,6 +28,7 @@ class Recording:
     audio: Audio  # shaped (frames, strings); finite
     events: list[NoteEvent]
     cut_off: bool
+    chords: bool = False  # an event's string is then a voice, and the audio has one column
 
     @property
     def duration_s(self) -> float:
@@ -69,7 +70,7 @@ def read_recording(
                 "Set TMPDIR to a folder with more room."
             ) from error
         audio = np.asarray(flat).reshape(-1, len(settings.strings))
-        return Recording(path, file.sample_rate, audio, events, file.cut_off)
+        return Recording(path, file.sample_rate, audio, events, file.cut_off, settings.chords)
 
 
 def _track(

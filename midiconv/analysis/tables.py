@@ -95,7 +95,7 @@ def _note_row(note: Note, bars: str) -> list[str]:
         str(note.velocity),
         _number(note.settling_ms, ".0f"),
         f"{vibrato.rate_hz:.1f}, {vibrato.depth_cents:3.0f}" if vibrato else "",
-        "".join(bars[min(step, len(bars) - 1)] for step in steps),
+        "chord" if note.in_chord else "".join(bars[min(step, len(bars) - 1)] for step in steps),
         " ".join(note.flags),
     ]
 

@@ -7,7 +7,13 @@ from time import perf_counter
 import numpy as np
 from numpy.typing import NDArray
 
-from midiconv.bench.figures import REFERENCE_BLOCK, CallbackCost, Figures, smallest_block
+from midiconv.bench.figures import (
+    CHORD_REFERENCE_BLOCK,
+    REFERENCE_BLOCK,
+    CallbackCost,
+    Figures,
+    smallest_block,
+)
 from midiconv.bench.startup import time_startup
 from midiconv.bench.workload import SAMPLE_RATE, busy_playing
 from midiconv.config.schema import Config
@@ -36,7 +42,7 @@ def measure(config: Config, seconds: float) -> Figures:
     startup_s, resident_bytes = time_startup(config, channels)  # the cache is warm by now
     return Figures(
         times_real_time=len(audio) / SAMPLE_RATE / engine_s,
-        callback=cost_at(REFERENCE_BLOCK),
+        callback=cost_at(CHORD_REFERENCE_BLOCK if config.tracking.chords else REFERENCE_BLOCK),
         startup_s=startup_s,
         resident_bytes=resident_bytes,
         smallest_block=smallest_block(cost_at),

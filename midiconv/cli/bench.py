@@ -21,11 +21,12 @@ def bench(seconds: int, settings: SettingOptions) -> None:
 
     from midiconv.bench.figures import USABLE_SHARE
     from midiconv.bench.measure import measure
-    from midiconv.bench.workload import PLUCKS_PER_S
+    from midiconv.bench.workload import PLUCKS_PER_S, STRUMS_PER_S
 
+    strums = f"{STRUMS_PER_S} strums or " if config.tracking.chords else ""
     click.echo(
-        f"Timing {seconds} s of synthesized {config.instrument}, {PLUCKS_PER_S} plucks a second, "
-        f"{config.tracking.response} response.\n"
+        f"Timing {seconds} s of synthesized {config.instrument}, "
+        f"{strums}{PLUCKS_PER_S} plucks a second, {config.tracking.response} response.\n"
     )
     for name, value in measure(config, seconds).rows():
         click.echo(f"{name:18}{value}")
