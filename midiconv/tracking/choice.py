@@ -8,6 +8,10 @@ from midiconv.tracking.settings import TrackerSettings
 
 def make_tracker(settings: TrackerSettings, sample_rate: int, channels: int = 1) -> Tracker:
     """A compiled and warm tracker. Only the chosen detector is imported and compiled."""
+    if settings.chords:
+        from midiconv.tracking.chords.tracker import ChordTracker
+
+        return ChordTracker(settings, sample_rate, channels)
     if settings.detector == "bacf":
         from midiconv.tracking.bacf.tracker import BacfTracker
 
@@ -20,6 +24,8 @@ def make_tracker(settings: TrackerSettings, sample_rate: int, channels: int = 1)
 
 def entry_module(settings: TrackerSettings) -> str:
     """The module with the entry point that `make_tracker` compiles for these settings."""
+    if settings.chords:
+        return "midiconv.tracking.chords.tracker"
     if settings.detector == "bacf":
         return "midiconv.tracking.bacf.tracker"
     return f"midiconv.tracking.classic.{settings.detector}"

@@ -16,7 +16,7 @@ class NoteEvent(NamedTuple):
     """
 
     kind: int
-    string: int  # 0 unless there is one input per string
+    string: int  # of a divided pickup, or the voice of a chord; otherwise 0
     time: int  # when the tracker knew
     played: int  # when it happened on the string; never after `time`
     semitone: int  # the note that was fretted, where 69 is the A at concert pitch

@@ -23,6 +23,10 @@ MAX_SAMPLE_RATE = 384_000
 LOWEST_SEMITONE = 21  # A0
 HIGHEST_SEMITONE = 108  # C8
 MAX_STRINGS = 12
+# What the chord tracker was trained for: six strings, from C2 to E6.
+CHORD_VOICES = 6
+LOWEST_CHORD_SEMITONE = 36
+HIGHEST_CHORD_SEMITONE = 88
 
 
 @dataclass(frozen=True)
@@ -46,3 +50,4 @@ class TrackerSettings:
     detector: Detector = "bacf"
     window_size: int | None = None  # these two are for "acf" and "fft"
     window: Window = "hann"
+    chords: bool = False  # several notes from the one entry in `strings`

@@ -136,7 +136,11 @@ class BacfTracker:
         warm_up(_track, self._array, self._frames, 0, self._mono, self._reports)
 
     def _run(self, count: int) -> int:
-        return _track(self._array, self._frames, count, self._mono, self._reports)  # type: ignore[arg-type]
+        return self._track_into(self._reports, count)
+
+    def _track_into(self, reports: NDArray[Any], count: int) -> int:
+        """Leaves the chosen input in `_mono`. Gives the number of reports."""
+        return _track(self._array, self._frames, count, self._mono, reports)  # type: ignore[arg-type]
 
 
 def _set_up(

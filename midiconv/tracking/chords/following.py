@@ -1,0 +1,118 @@
+"""Following the notes that sound: their pitch, their level and their end."""
+
+from collections.abc import Sequence
+
+from midiconv.dsp.compiler import kernel
+from midiconv.tracking.bacf.reports import Report, report
+from midiconv.tracking.chords.grid import FRAME_MS, KEYS, LOWEST_KEY
+from midiconv.tracking.chords.keys import RINGING, STILL, sounding_at
+from midiconv.tracking.chords.partials import pitch_step, strength_of
+from midiconv.tracking.chords.state import Hearing
+from midiconv.tracking.chords.voices import (
+    NOBODY,
+    SAME_KEY_SEMITONES,
+    Voice,
+    count_sounding,
+    voice_at,
+)
+from midiconv.tracking.events import END, START, UPDATE
+
+# A note ends when the network has not heard it for this long. A young one gets the time in
+# which a string's pitch can be told.
+STILL_MS = 10
+SHORTEST_NOTE_MS = 40
+# The spectra are this old, at the middle of their windows.
+DELAY_MS = 25
+# Until this age, a note's partials are smeared by its attack.
+ATTACK_MS = 45
+# The notes of a chord are reported this often, which keeps six within what a DIN cable carries.
+UPDATE_EVERY_FRAMES = 2
+# A key whose note has ended gets no second chance until it has been still for this long.
+VOICED_MS = 300
+# A bend is at least this far from the fret.
+BENT_SEMITONES = 0.5
+
+
+@kernel
+def end_still_notes(hearing: Hearing, voices: Sequence[Voice]) -> None:
+    keys = hearing.keys
+    for key in range(KEYS):
+        if keys.sounding[key] < STILL:
+            hearing.voiced_ms[key] -= FRAME_MS
+    for index in range(len(voices)):
+        voice, note = voices[index], voices[index].note
+        if not note.sounding:
+            continue
+        note.age_ms += int(FRAME_MS)
+        if not voice.led:
+            _catch_up(hearing, voices, index)
+        hearing.voiced_ms[min(max(round(note.pitch) - LOWEST_KEY, 0), KEYS - 1)] = VOICED_MS
+        is_heard = voice.led or sounding_at(keys, note.pitch) > STILL
+        voice.still_ms = 0.0 if is_heard else voice.still_ms + FRAME_MS
+        damped = voice.still_ms >= STILL_MS and note.age_ms > SHORTEST_NOTE_MS
+        if damped or hearing.peak < hearing.gate_close:
+            note.sounding = note.legato = voice.led = False
+            report(voice.outbox, END, note, DELAY_MS)
+
+
+@kernel
+def follow_notes(hearing: Hearing, voices: Sequence[Voice]) -> None:
+    alone, spectrum = count_sounding(voices) == 1, hearing.describer.medium.spectrum
+    for index in range(len(voices)):
+        voice, note = voices[index], voices[index].note
+        voice.led = voice.led and alone
+        if not note.sounding or voice.outbox.count:
+            continue
+        strength, brightness = strength_of(spectrum, note.pitch)
+        voice.strongest = max(voice.strongest, strength)
+        key = min(max(round(note.pitch) - LOWEST_KEY, 0), KEYS - 1)
+        # Reports are dated in order, so none may be made while a new stroke is in doubt.
+        if voice.led or note.age_ms < ATTACK_MS or hearing.keys.evidence[key] > 0:
+            continue
+        if sounding_at(hearing.keys, note.pitch) > 0.5:  # a hand that damps a string detunes it
+            note.pitch += pitch_step(hearing.describer, voices, index)
+        note.level, note.brightness = note.peak * strength / voice.strongest, brightness
+        if hearing.intake.peaks.head % UPDATE_EVERY_FRAMES == 0:
+            report(voice.outbox, UPDATE, note, DELAY_MS)
+
+
+@kernel
+def hear_lead(hearing: Hearing, voices: Sequence[Voice], told: Report) -> None:
+    """Take a report of the period tracker's. It follows a lone note that it agrees with."""
+    lead = hearing.lead
+    lead.latest, lead.sounding = told, told.kind != END
+    lead.waiting = told.kind == START or (lead.waiting and lead.sounding)
+    if told.kind == START:
+        lead.start = told
+    alone = count_sounding(voices) == 1
+    for index in range(len(voices)):
+        voice, note = voices[index], voices[index].note
+        agrees = voice.led or abs(told.pitch - note.pitch) < SAME_KEY_SEMITONES
+        voice.led = note.sounding and alone and agrees and told.kind == UPDATE
+        if voice.led:
+            note.pitch, note.brightness = told.pitch, told.brightness
+            note.level = 10 ** (told.level_db / 20)
+            ago_ms = (told.time - told.played) / voice.outbox.samples_per_ms
+            report(voice.outbox, UPDATE, note, ago_ms)
+
+
+@kernel
+def _catch_up(hearing: Hearing, voices: Sequence[Voice], index: int) -> None:
+    """Move a note to the next key, if its string has gone there with no stroke.
+
+    Partials cannot show that while they are shared, as in a unison bend or a bent octave.
+    """
+    keys, note = hearing.keys, voices[index].note
+    here, has_left = round(note.pitch), sounding_at(keys, note.pitch) < 0.5
+    if not has_left and abs(note.pitch - note.semitone) > BENT_SEMITONES:
+        for other in range(len(voices)):
+            rival = voices[other].note
+            has_left |= other != index and rival.sounding and rival.semitone == here
+    if not has_left or note.age_ms < ATTACK_MS:
+        return
+    for semitone in (here - 1, here + 1):
+        key = semitone - LOWEST_KEY
+        if 0 <= key < KEYS and keys.sounding[key] > RINGING and keys.struck[key] < STILL:
+            if voice_at(voices, semitone, SAME_KEY_SEMITONES) == NOBODY:
+                note.pitch = semitone
+                return

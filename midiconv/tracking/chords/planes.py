@@ -1,0 +1,176 @@
+"""Describing the newest audio to the network, as the planes that `grid.py` names."""
+
+import math
+from typing import Annotated
+
+import numpy as np
+
+from midiconv.dsp.compiler import kernel
+from midiconv.dsp.correlation import mismatch
+from midiconv.dsp.history import History, recent
+from midiconv.dsp.records import Samples
+from midiconv.tracking.chords import grid
+from midiconv.tracking.chords.grid import BANDS, FIRST_KEY_BAND, KEYS, LOWEST_BAND, RATE
+from midiconv.tracking.chords.lanes import add_products
+from midiconv.tracking.chords.spectrum import (
+    MAX_BINS,
+    Spectrum,
+    analyse,
+    frequency_at,
+    row_of,
+    set_up_spectrum,
+)
+
+BAND_HZ = 440 * 2 ** ((LOWEST_BAND + np.arange(BANDS) - 69) / 12)
+HALF_SEMITONE = 2 ** (1 / 24)
+SEMITONES_PER_NEPER = 12 / math.log(2)
+HEARD_BANDS = int(np.sum(BAND_HZ * HALF_SEMITONE < grid.TOP_HZ - 50))
+# Levels are measured against the strongest partial of late, down to this share of it.
+FLOOR_SHARE = np.float32(0.002)
+# That reference falls faster than a string fades, and the playing level far slower.
+REFERENCE_FADE = 10 ** (-30 / 20 * grid.FRAME_MS / 1000)
+PLAYING_FADE = 10 ** (-1 / 20 * grid.FRAME_MS / 1000)
+LEAST_REFERENCE = 1e-6
+MAX_DETUNING_SEMITONES = 2.0
+IN_TUNE_SEMITONES = 0.8
+# Strings are out of tune by about this share, which blurs the teeth of a comb as they go up.
+TUNING_SPREAD = 0.009
+# Periods are compared from an octave below the keys to an octave above.
+REPEAT_BANDS = (FIRST_KEY_BAND - 12, FIRST_KEY_BAND + KEYS + 12)
+
+
+class View:
+    """A window's spectrum, and what turns it into planes."""
+
+    spectrum: Spectrum
+    teeth: Annotated[Samples, MAX_BINS, KEYS]
+
+
+class Describer:
+    short: View
+    medium: View
+    long: View
+    planes: Annotated[Samples, grid.PLANES, BANDS]
+    roots: Annotated[Samples, 2 * MAX_BINS]  # scratch: the compressed magnitudes, then the fresh
+    combs: Annotated[Samples, 2, KEYS]  # scratch
+    reference: float
+    playing_level: float
+
+
+def set_up_describer(describer: Describer) -> None:
+    views = (describer.short, describer.medium, describer.long)
+    key_hz = BAND_HZ[FIRST_KEY_BAND : FIRST_KEY_BAND + KEYS]
+    for view, window in zip(views, grid.WINDOWS, strict=True):
+        set_up_spectrum(view.spectrum, window)
+        angles = 2 * np.pi * np.outer(np.arange(MAX_BINS) * view.spectrum.bin_hz, 1 / key_hz)
+        view.teeth[:] = np.cos(angles) * np.exp(-np.minimum((TUNING_SPREAD * angles) ** 2 / 2, 12))
+    describer.planes[grid.REGISTER] = 2 * (np.arange(BANDS) - FIRST_KEY_BAND) / KEYS - 1
+
+
+@kernel
+def describe(describer: Describer, wave: History) -> None:
+    """Call once a frame, to fill `describer.planes`."""
+    newest = analyse(describer.short.spectrum, wave)
+    top = max(newest, analyse(describer.medium.spectrum, wave))
+    top = max(top, analyse(describer.long.spectrum, wave))
+    fade(describer)
+    reference = describer.reference = max(top, describer.reference)
+    describer.playing_level = max(reference, describer.playing_level)
+
+    planes = describer.planes
+    _describe_view(describer, describer.short, planes)
+    _describe_view(describer, describer.medium, planes[grid.WINDOW_PLANES :])
+    _describe_view(describer, describer.long, planes[2 * grid.WINDOW_PLANES :])
+    _compare_periods(wave, planes[grid.REPEAT])
+    planes[grid.LOUDNESS].fill(math.log10(reference) / 2 + 1.5)
+    planes[grid.STRENGTH].fill(max(math.log10(reference / describer.playing_level), -3.0))
+    planes[grid.FADE].fill(math.log10(newest / reference + FLOOR_SHARE))
+
+
+@kernel
+def fade(describer: Describer) -> None:
+    """Let a frame's time pass. In silence, this is all there is to do."""
+    describer.reference = max(describer.reference * REFERENCE_FADE, LEAST_REFERENCE)
+    describer.playing_level = max(describer.playing_level * PLAYING_FADE, LEAST_REFERENCE)
+
+
+@kernel
+def _describe_view(describer: Describer, view: View, planes: Samples) -> None:
+    floor = np.float32(FLOOR_SHARE * describer.reference)
+    _measure_bands(view.spectrum, floor, planes)
+    _comb(describer, view, floor, planes)
+
+
+@kernel
+def _measure_bands(spectrum: Spectrum, floor: np.float32, planes: Samples) -> None:
+    magnitudes = spectrum.magnitudes[spectrum.newest]
+    earlier = spectrum.magnitudes[row_of(spectrum, spectrum.lag)]
+    measured, frequency = -1, 0.0
+    for band in range(HEARD_BANDS):
+        centre = BAND_HZ[band] / spectrum.bin_hz
+        place = _strongest(magnitudes, centre)
+        level = _above(magnitudes, place, floor)
+        if int(place + 0.5) != measured:
+            measured = int(place + 0.5)
+            frequency = frequency_at(spectrum, measured)
+        detuning = SEMITONES_PER_NEPER * (frequency / BAND_HZ[band] - 1)
+        detuning = min(max(detuning, -MAX_DETUNING_SEMITONES), MAX_DETUNING_SEMITONES)
+        planes[grid.LEVEL, band] = level / 3 - 1
+        planes[grid.DETUNING, band] = detuning * level / 6
+        planes[grid.IN_TUNE, band] = max(1 - abs(detuning) / IN_TUNE_SEMITONES, 0.0) * level / 3
+        planes[grid.RISE, band] = level - _above(earlier, place, floor)
+        planes[grid.FRESH, band] = _above(spectrum.fresh, place, floor) / 3 - 0.5
+
+
+@kernel
+def _strongest(magnitudes: Samples, centre: float) -> float:
+    """The strongest bin within half a semitone, or the centre itself where bins are scarce."""
+    first, last = int(centre / HALF_SEMITONE) + 1, int(centre * HALF_SEMITONE)
+    if last <= first:
+        return centre
+    best = first
+    for k in range(first + 1, last + 1):
+        best = k if magnitudes[k] > magnitudes[best] else best
+    return float(best)
+
+
+@kernel
+def _above(magnitudes: Samples, place: float, floor: np.float32) -> float:
+    """Nepers above the floor, read between two bins."""
+    k = int(place)
+    magnitude = magnitudes[k] + np.float32(place - k) * (magnitudes[k + 1] - magnitudes[k])
+    return float(np.log(np.float32(1) + magnitude / floor))
+
+
+@kernel
+def _comb(describer: Describer, view: View, floor: np.float32, planes: Samples) -> None:
+    """The autocorrelation at each key's period, of a spectrum compressed by a square root."""
+    spectrum, bins = view.spectrum, view.spectrum.bins
+    roots = describer.roots[: 2 * bins].reshape((2, bins))
+    whole = _compress(spectrum.magnitudes[spectrum.newest], floor, roots[0])
+    fresh = _compress(spectrum.fresh, floor, roots[1])
+    describer.combs.fill(0)
+    add_products(roots, view.teeth[:bins], describer.combs)
+    for key in range(KEYS):
+        planes[grid.COMB, FIRST_KEY_BAND + key] = 4 * describer.combs[0, key] / whole
+        planes[grid.FRESH_COMB, FIRST_KEY_BAND + key] = 6 * describer.combs[1, key] / fresh
+
+
+@kernel
+def _compress(magnitudes: Samples, floor: np.float32, out: Samples) -> np.float32:
+    """Gives the sum, which is never so small that noise would seem to have a shape."""
+    total, one = np.float32(len(out) / 20), np.float32(1)
+    for k in range(len(out)):
+        out[k] = np.sqrt(one + magnitudes[k] / floor) - one
+        total += out[k]
+    return total
+
+
+@kernel
+def _compare_periods(wave: History, out: Samples) -> None:
+    for band in range(*REPEAT_BANDS):
+        period = RATE / BAND_HZ[band]
+        lag, window = int(period), max(int(period), grid.HOP)
+        samples = recent(wave, window + lag + 1, 0)
+        shorter, longer = mismatch(samples, lag, window), mismatch(samples, lag + 1, window)
+        out[band] = 1 - shorter - (period - lag) * (longer - shorter)

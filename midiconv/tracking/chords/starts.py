@@ -1,0 +1,133 @@
+"""Starting notes: which voice a struck key takes, and how loud and how old its note is."""
+
+from collections.abc import Sequence
+
+from midiconv.dsp.compiler import kernel
+from midiconv.tracking.bacf.reports import report
+from midiconv.tracking.chords import grid
+from midiconv.tracking.chords.grid import LOWEST_KEY
+from midiconv.tracking.chords.keys import is_struck, mark_answered, sounding_at
+from midiconv.tracking.chords.partials import strength_of, unpitched_share
+from midiconv.tracking.chords.state import Hearing
+from midiconv.tracking.chords.voices import (
+    NOBODY,
+    SAME_KEY_SEMITONES,
+    Voice,
+    count_sounding,
+    voice_at,
+)
+from midiconv.tracking.events import END, START
+
+# The period tracker's word on a key stands for as long as the network may still agree.
+LEAD_WAITS_MS = 40
+# A hand reaches this far along one string, with a tap of the other.
+SLUR_SEMITONES = 12.5
+# A key that was missed at its stroke, or had none, is played once it has rung for this long.
+SECOND_CHANCE_MS = 70
+
+
+@kernel
+def start_struck_notes(hearing: Hearing, voices: Sequence[Voice]) -> None:
+    if hearing.peak < hearing.gate_open:
+        return
+    for key in range(hearing.lowest, hearing.highest + 1):
+        seconded = _is_seconded(hearing, voices, key)
+        if is_struck(hearing.keys, key, seconded):
+            _start(hearing, voices, key, seconded)
+        elif hearing.keys.ringing_ms[key] > SECOND_CHANCE_MS and _was_missed(hearing, voices, key):
+            _start(hearing, voices, key, False)
+
+
+@kernel
+def _is_seconded(hearing: Hearing, voices: Sequence[Voice], key: int) -> bool:
+    lead, outbox = hearing.lead, voices[0].outbox
+    if not lead.waiting or lead.start.semitone != LOWEST_KEY + key:
+        return False
+    return outbox.now - lead.start.time < LEAD_WAITS_MS * outbox.samples_per_ms
+
+
+@kernel
+def _was_missed(hearing: Hearing, voices: Sequence[Voice], key: int) -> bool:
+    """A late note is worth its lateness only if the chord lacks it in every octave."""
+    if hearing.voiced_ms[key] > 0:
+        return False
+    for index in range(len(voices)):
+        note = voices[index].note
+        if note.sounding and (round(note.pitch) - LOWEST_KEY - key) % 12 == 0:
+            return False
+    return True
+
+
+@kernel
+def _start(hearing: Hearing, voices: Sequence[Voice], key: int, seconded: bool) -> None:
+    answers, lead, semitone = hearing.network.answers, hearing.lead, LOWEST_KEY + key
+    late = not is_struck(hearing.keys, key, seconded)
+    hammered = answers[grid.HAMMERED, key] > 0 and not late
+    if seconded and count_sounding(voices) <= 1:
+        hammered = lead.start.legato
+    index, same_string = _choose_voice(hearing, voices, semitone, hammered)
+    if index == NOBODY:
+        return
+    voice = voices[index]
+    note, outbox = voice.note, voice.outbox
+    age_ms = min(max(answers[grid.AGE, key], 0.0), 1.0) * grid.STRUCK_MS
+    if late:
+        age_ms = hearing.keys.ringing_ms[key] + grid.STRUCK_MS / 2
+    note.legato = hammered and same_string and note.semitone != semitone
+    if note.sounding:
+        report(outbox, END, note, age_ms)
+
+    spectrum = hearing.describer.medium.spectrum
+    note.sounding, note.semitone, note.pitch, note.age_ms = True, semitone, semitone, int(age_ms)
+    note.level = hearing.peak * 10 ** min(max(answers[grid.SHARE, key], -1.0), 0.2)
+    voice.strongest, note.brightness = strength_of(spectrum, semitone)
+    note.pick_noise = unpitched_share(spectrum, semitone)
+    voice.still_ms, voice.led = 0.0, seconded and count_sounding(voices) == 1
+    if voice.led:
+        note.pitch, note.brightness = lead.latest.pitch, lead.start.brightness
+        note.pick_noise = lead.start.pick_noise
+    note.peak = note.level
+    lead.waiting = lead.waiting and not seconded
+    mark_answered(hearing.keys, key)
+    report(outbox, START, note, age_ms)
+
+
+@kernel
+def _choose_voice(
+    hearing: Hearing, voices: Sequence[Voice], semitone: int, hammered: bool
+) -> tuple[int, bool]:
+    """The voice for a new note, or NOBODY, and whether its old note was on the same string."""
+    index = voice_at(voices, semitone, SAME_KEY_SEMITONES)
+    for other in range(len(voices)):
+        if voices[other].note.sounding and voices[other].note.semitone == semitone:
+            index = other
+    if index == NOBODY and hammered:
+        index = _slurred_voice(hearing, voices, semitone)
+    if index != NOBODY:
+        return (NOBODY if voices[index].outbox.count else index), True
+    return _spare_voice(hearing, voices, semitone), False
+
+
+@kernel
+def _slurred_voice(hearing: Hearing, voices: Sequence[Voice], semitone: int) -> int:
+    """The note that a hammer-on or a pull-off has stopped: a lone one, or one that is dying."""
+    index = voice_at(voices, semitone, SLUR_SEMITONES)
+    if index == NOBODY or count_sounding(voices) == 1:
+        return index
+    return index if sounding_at(hearing.keys, voices[index].note.pitch) < 0.5 else NOBODY
+
+
+@kernel
+def _spare_voice(hearing: Hearing, voices: Sequence[Voice], semitone: int) -> int:
+    """The voice that last had this key, so that its reports stay in order, or else the longest
+    silent. With all six sounding, one of them has been stopped: the least likely."""
+    best, best_rank = NOBODY, (3, 0.0)
+    for index in range(len(voices)):
+        note, outbox = voices[index].note, voices[index].outbox
+        if note.sounding:
+            rank = (2, sounding_at(hearing.keys, note.pitch) + (note.age_ms < grid.STRUCK_MS))
+        else:
+            rank = (int(note.semitone != semitone), float(outbox.last_played))
+        if rank < best_rank and not (note.sounding and outbox.count):
+            best, best_rank = index, rank
+    return best

@@ -1,0 +1,63 @@
+"""`python -m training NOTES`: train the chord tracker, write its weights and validate them."""
+
+import shutil
+from pathlib import Path
+
+import click
+import numpy as np
+import torch
+
+from midiconv.atomic import write_atomically
+from midiconv.errors import MidiconvError
+from midiconv.tracking.chords.tracker import WEIGHTS, shipped_weights
+from training.fitting import Plan, fit
+from training.sources import gather
+from training.validation import validate
+
+SOUNDFONTS = Path("/usr/share/sounds/sf2")
+FILE = click.Path(dir_okay=False, path_type=Path)
+
+
+@click.command(context_settings={"show_default": True})
+@click.argument("notes", type=click.Path(exists=True, file_okay=False, path_type=Path))
+@click.option("--steps", type=click.IntRange(0), default=26_000, help="0 validates what ships.")
+@click.option("--seed", type=click.IntRange(0), default=0)
+@click.option("--out", type=FILE, default=WEIGHTS, help="Where the weights go.")
+@click.option("--checkpoint", type=FILE, default="build/chords.pt", help="Resumed if it exists.")
+@click.option(
+    "--soundfonts/--no-soundfonts",
+    default=True,
+    help="Also train on FluidR3's guitars, and validate on TimGM6mb's.",
+)
+def main(notes: Path, steps: int, seed: int, out: Path, checkpoint: Path, soundfonts: bool) -> None:
+    """Train on the folder NOTES, with notes.csv, scores.csv.gz and noises/ in it."""
+    torch.set_num_threads(1)  # the matrices are too small to share out
+    heard, unheard = _soundfonts() if soundfonts else (None, None)
+    try:
+        held_out = gather(notes, unheard, validation=True)
+        if steps:
+            model = fit(Plan(steps, seed, checkpoint), gather(notes, heard, False), held_out)
+            weights = model.weights()
+            with write_atomically(out, overwrite=True) as file:
+                np.savez(file, allow_pickle=False, **weights)
+            print(f"Wrote {out}.")
+        else:
+            weights = shipped_weights()
+    except MidiconvError as error:
+        raise click.ClickException(str(error)) from error
+    for style, tally in validate(weights, held_out).items():
+        print(f"{style:13}{tally}")
+
+
+def _soundfonts() -> tuple[Path, Path]:
+    paths = SOUNDFONTS / "FluidR3_GM.sf2", SOUNDFONTS / "TimGM6mb.sf2"
+    if not (shutil.which("fluidsynth") and all(path.exists() for path in paths)):
+        raise click.ClickException(
+            f"This needs fluidsynth, {paths[0]} and {paths[1]}. Install Debian's fluidsynth, "
+            "fluid-soundfont-gm and timgm6mb-soundfont, or use --no-soundfonts."
+        )
+    return paths
+
+
+if __name__ == "__main__":
+    main()
