@@ -1,14 +1,24 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# The live tests take one worker, which mostly waits for audio.
+WORKERS ?= 3
 
-.PHONY: demo test lint benchmark install
+.PHONY: demo test test-slow test-all lint benchmark install
 
 demo: install
 	$(BIN)/midiconv demo
 
 test: .venv/.dev
 	@scripts/system-packages $(PYTHON) test
-	$(BIN)/pytest
+	@# Hundreds of tests start the program, also where Python is told to keep no bytecode.
+	@$(BIN)/python -m compileall -q midiconv
+	$(BIN)/pytest -m 'not slow' --numprocesses $(WORKERS) --dist loadgroup
+
+test-slow: .venv/.dev
+	@scripts/system-packages $(PYTHON) test-slow
+	$(BIN)/pytest -m slow
+
+test-all: test test-slow
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

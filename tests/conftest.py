@@ -6,11 +6,27 @@ from hypothesis import settings
 
 from midiconv.demo.riff import riff
 from midiconv.demo.string import render
+from tests.support.cache import fill_compile_cache
 from tests.support.jack_rig import JackServer
 from tests.support.takes import RATE
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_setupnodes():
+    """Before the workers start, so that they do not each compile the same kernels."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin in every process
+    fill_compile_cache()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Live tests take turns at JACK anyway, so they share one worker and hold up no other."""
+    for item in items:
+        if "jack_server" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("jack"))
 
 
 @pytest.fixture(autouse=True)

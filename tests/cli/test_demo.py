@@ -57,6 +57,7 @@ def test_only_the_ornaments_that_were_played_are_named(tmp_path):
     assert remarks == ["", "", "", "legato", "", "", "bend", "", "vibrato"]
 
 
+@pytest.mark.slow
 def test_the_monitor_plays_the_riff(jack_server, tmp_path):
     phones = Headphones(jack_server)
     options = ["--monitor", "--set", "monitor.device=phones", "--set", "midi.api=jack"]

@@ -42,6 +42,7 @@ def test_doctor_passes_a_working_rig_with_warnings(jack_server, mine, backend):
 
 
 @each_backend
+@pytest.mark.slow
 def test_calibrate_saves_what_it_hears(jack_server, mine, backend):
     guitar = Guitar(jack_server)
     command = [*MIDICONV, "calibrate", "--seconds", "3", "--set", f"audio.backend={backend}"]
@@ -64,6 +65,7 @@ def test_calibrate_saves_what_it_hears(jack_server, mine, backend):
     assert mine.read_bytes().startswith(MINE.encode("utf-16"))
 
 
+@pytest.mark.slow
 def test_calibrate_saves_nothing_from_silence(jack_server, mine):
     Guitar(jack_server)
     result = midiconv("calibrate", "--seconds", "2")

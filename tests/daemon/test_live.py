@@ -32,7 +32,7 @@ def real_playing():
     return np.pad(resampled, RATE // 2).astype(np.float32)
 
 
-@pytest.mark.parametrize("take", ["synthesized", "real"])
+@pytest.mark.parametrize("take", ["synthesized", pytest.param("real", marks=pytest.mark.slow)])
 def test_the_port_plays_the_notes_that_convert_finds(
     take, jack_server, guitar, recorder, riff_audio, tmp_path
 ):
@@ -74,6 +74,7 @@ def test_connect_reaches_an_existing_port_and_announces_the_range(jack_server, g
 
 
 @pytest.mark.parametrize("bend_range", [2, 12])
+@pytest.mark.slow
 def test_fluidsynth_sounds_the_pitch_and_the_bend(bend_range, jack_server, guitar, recorder):
     require(shutil.which("fluidsynth") and SOUNDFONT.exists(), "FluidSynth with TimGM6mb")
     command = ["fluidsynth", "-a", "jack", "-m", "jack", "-R", "0", "-C", "0", "-r", str(RATE)]
@@ -94,6 +95,7 @@ def test_fluidsynth_sounds_the_pitch_and_the_bend(bend_range, jack_server, guita
     assert bent - straight == pytest.approx(1.5, abs=0.05)
 
 
+@pytest.mark.slow
 def test_the_demo_plays_to_a_port(recorder, tmp_path):
     result = midiconv("demo", "--set", "midi.api=jack", "--connect", "recorder", cwd=tmp_path)
     assert result.returncode == 0

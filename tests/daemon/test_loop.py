@@ -138,6 +138,7 @@ def test_a_bad_configuration_exits_with_2():
 
 
 @pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+@pytest.mark.slow
 def test_a_truncated_compile_cache_mends_itself(suffix, tmp_path):
     Engine(Config(), RATE)
     copy = shutil.copytree(cache_folder(), tmp_path / cache_folder().name)

@@ -11,6 +11,8 @@ import pytest
 from tests.guest.scenario import HELD_KEY, MARK, PHRASE
 from tests.guest.stage import stage
 
+pytestmark = pytest.mark.slow
+
 PROGRAMS = ["qemu-system-x86_64", "busybox", "cpio", "kmod", "aplay", "systemctl", "apt-get"]
 # Only a guard against a hang, on a loaded machine.
 GUEST_TIMEOUT_S = 900

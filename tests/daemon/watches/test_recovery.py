@@ -47,6 +47,7 @@ def test_the_jack_backend_outlives_its_server_and_takes_the_new_rate(jack_server
 
 
 @pytest.mark.parametrize("state", ["playing", "waiting"])
+@pytest.mark.slow
 def test_portaudio_exits_when_its_jack_server_dies(state, jack_server, guitar, recorder):
     if state == "playing":
         daemon = jack_server.start_daemon()

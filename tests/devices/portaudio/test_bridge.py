@@ -38,7 +38,11 @@ def roughness(audio, rate):
 
 @pytest.mark.parametrize(
     ("seconds", "ppm", "in_rate", "out_rate"),
-    [(300, 300, 48_000, 48_000), (60, -500, 48_000, 44_100), (60, 500, 44_100, 96_000)],
+    [
+        pytest.param(300, 300, 48_000, 48_000, marks=pytest.mark.slow),
+        (60, -500, 48_000, 44_100),
+        (60, 500, 44_100, 96_000),
+    ],
 )
 def test_it_neither_drifts_nor_clicks(seconds, ppm, in_rate, out_rate):
     bridge, heard = cross(seconds, ppm, in_rate, out_rate)
