@@ -13,7 +13,7 @@ from torch.nn import functional
 from midiconv.atomic import write_atomically
 from midiconv.tracking.chords import grid
 from training.feed import CLIP_SECONDS, Example, Feed, batch_of, example_of
-from training.material import Material
+from training.material import Material, reading
 from training.model import Model, blank_memories
 from training.studio import record
 
@@ -74,9 +74,10 @@ def fit(plan: Plan, material: Material, unheard: Material) -> Model:
 def _resume(checkpoint: Path, model: Model, optimiser: SOAP) -> int:
     if not checkpoint.exists():
         return 0
-    step, weights, moments = torch.load(checkpoint)
-    model.load_state_dict(weights)
-    optimiser.load_state_dict(moments)
+    with reading(checkpoint):
+        step, weights, moments = torch.load(checkpoint)
+        model.load_state_dict(weights)
+        optimiser.load_state_dict(moments)
     print(f"Going on from step {step} in {checkpoint}. Delete it to start afresh.")
     return int(step)
 

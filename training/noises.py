@@ -66,7 +66,7 @@ def _squeak(rng: Generator) -> Wave:
     jitter = 1 + np.cumsum(rng.normal(0, 0.004, size))
     phase = 2 * np.pi * np.cumsum(rng.uniform(500, 2200) * (0.5 + 0.5 * arch) * jitter) / RATE
     tone = sum(rng.random() * np.sin(number * phase) for number in (1, 2, 3))
-    return arch * (tone + rng.uniform(0.05, 0.6) * rng.normal(size=size))  # type: ignore[no-any-return]
+    return arch * (tone + rng.uniform(0.05, 0.6) * rng.normal(size=size))
 
 
 def _click(rng: Generator) -> Wave:

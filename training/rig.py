@@ -75,4 +75,4 @@ def _chorus(rng: Generator, audio: Wave) -> Wave:
 
 def _tremolo(rng: Generator, audio: Wave) -> Wave:
     swing = np.sin(2 * np.pi * rng.uniform(3, 9) * np.arange(len(audio)) / RATE)
-    return audio * (1 + rng.uniform(0.2, 0.6) * swing)  # type: ignore[no-any-return]
+    return audio * (1 + rng.uniform(0.2, 0.6) * swing)

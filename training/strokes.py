@@ -39,7 +39,7 @@ def times_of(length: float) -> NDArray[np.float64]:
 
 def ease(times: NDArray[np.float64], start: float, duration: float) -> NDArray[np.float64]:
     """From 0 to 1, as a hand moves."""
-    return 0.5 - 0.5 * np.cos(np.pi * np.clip((times - start) / duration, 0, 1))  # type: ignore[no-any-return]
+    return 0.5 - 0.5 * np.cos(np.pi * np.clip((times - start) / duration, 0, 1))
 
 
 def add_vibrato(rng: Generator, stroke: Stroke) -> None:

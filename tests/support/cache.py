@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 # Between them, these call for every entry point.
 SETTINGS = [
-    {"monitor.enabled": True},
+    {"monitor.enabled": True, "tracking.chords": True},
     *({"tracking.detector": detector} for detector in ("yin", "acf", "fft")),
 ]
 SCRIPT = """

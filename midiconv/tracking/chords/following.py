@@ -7,6 +7,7 @@ from midiconv.tracking.bacf.reports import Report, report
 from midiconv.tracking.chords.grid import FRAME_MS, KEYS, LOWEST_KEY
 from midiconv.tracking.chords.keys import RINGING, STILL, sounding_at
 from midiconv.tracking.chords.partials import pitch_step, strength_of
+from midiconv.tracking.chords.spectrum import analyse
 from midiconv.tracking.chords.state import Hearing
 from midiconv.tracking.chords.voices import (
     NOBODY,
@@ -24,7 +25,7 @@ SHORTEST_NOTE_MS = 40
 # The spectra are this old, at the middle of their windows.
 DELAY_MS = 25
 # Until this age, a note's partials are smeared by its attack.
-ATTACK_MS = 45
+ATTACK_MS = 55
 # The notes of a chord are reported this often, which keeps six within what a DIN cable carries.
 UPDATE_EVERY_FRAMES = 2
 # A key whose note has ended gets no second chance until it has been still for this long.
@@ -58,9 +59,15 @@ def end_still_notes(hearing: Hearing, voices: Sequence[Voice]) -> None:
 @kernel
 def follow_notes(hearing: Hearing, voices: Sequence[Voice]) -> None:
     alone, spectrum = count_sounding(voices) == 1, hearing.describer.medium.spectrum
+    unled = 0
+    for index in range(len(voices)):
+        voices[index].led &= alone
+        unled += voices[index].note.sounding and not voices[index].led
+    hearing.calm_frames = hearing.calm_frames + 1 if unled else 0
+    if unled:
+        analyse(hearing.calm, hearing.intake.wave)
     for index in range(len(voices)):
         voice, note = voices[index], voices[index].note
-        voice.led = voice.led and alone
         if not note.sounding or voice.outbox.count:
             continue
         strength, brightness = strength_of(spectrum, note.pitch)
@@ -69,8 +76,9 @@ def follow_notes(hearing: Hearing, voices: Sequence[Voice]) -> None:
         # Reports are dated in order, so none may be made while a new stroke is in doubt.
         if voice.led or note.age_ms < ATTACK_MS or hearing.keys.evidence[key] > 0:
             continue
-        if sounding_at(hearing.keys, note.pitch) > 0.5:  # a hand that damps a string detunes it
-            note.pitch += pitch_step(hearing.describer, voices, index)
+        is_free = sounding_at(hearing.keys, note.pitch) > 0.5  # a hand that damps it detunes it
+        if is_free and hearing.calm_frames > 1:
+            note.pitch += pitch_step(hearing.calm, hearing.describer.reference, voices, index)
         note.level, note.brightness = note.peak * strength / voice.strongest, brightness
         if hearing.intake.peaks.head % UPDATE_EVERY_FRAMES == 0:
             report(voice.outbox, UPDATE, note, DELAY_MS)
@@ -80,8 +88,8 @@ def follow_notes(hearing: Hearing, voices: Sequence[Voice]) -> None:
 def hear_lead(hearing: Hearing, voices: Sequence[Voice], told: Report) -> None:
     """Take a report of the period tracker's. It follows a lone note that it agrees with."""
     lead = hearing.lead
-    lead.latest, lead.sounding = told, told.kind != END
-    lead.waiting = told.kind == START or (lead.waiting and lead.sounding)
+    lead.latest = told
+    lead.waiting = told.kind == START or (lead.waiting and told.kind == UPDATE)
     if told.kind == START:
         lead.start = told
     alone = count_sounding(voices) == 1
@@ -112,7 +120,7 @@ def _catch_up(hearing: Hearing, voices: Sequence[Voice], index: int) -> None:
         return
     for semitone in (here - 1, here + 1):
         key = semitone - LOWEST_KEY
-        if 0 <= key < KEYS and keys.sounding[key] > RINGING and keys.struck[key] < STILL:
-            if voice_at(voices, semitone, SAME_KEY_SEMITONES) == NOBODY:
-                note.pitch = semitone
-                return
+        is_unstruck = 0 <= key < KEYS and keys.sounding[key] > RINGING and keys.struck[key] < STILL
+        if is_unstruck and voice_at(voices, semitone, SAME_KEY_SEMITONES) == NOBODY:
+            note.pitch = semitone
+            return

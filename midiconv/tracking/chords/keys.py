@@ -1,4 +1,8 @@
-"""From the network's answers to a verdict on each key: struck just now, or not."""
+"""From the network's answers to a verdict on each key: struck just now, or not.
+
+The figures are log odds. They were chosen on the validation clips of `training/`, for the most
+right notes less a price on each millisecond.
+"""
 
 import math
 from typing import Annotated
@@ -8,15 +12,23 @@ from midiconv.dsp.records import Samples
 from midiconv.tracking.chords import grid
 from midiconv.tracking.chords.grid import FRAME_MS, KEYS
 
-# Each frame adds its chance of a stroke, less the first figure, to a key's evidence. A note
-# needs the second figure, or else one frame as sure as the third.
+# A key is struck when its confidence, which starts from the network's log odds, reaches this.
+ENOUGH = 4.2
+# Odds that last are better than odds that flicker: each frame's chance above DOUBT adds up.
 DOUBT = 0.35
-ENOUGH_EVIDENCE = 1.2
-CERTAIN = 0.93
-# The period tracker errs in other ways, so where it names a key this chance will do.
-SECONDED = 0.15
+PER_EVIDENCE = 1.3
+# The period tracker errs in other ways, so its word on a key adds to the odds.
+SECONDED = 2.25
+# A hand seldom sounds two neighbouring keys, but a sharp attack is heard on both.
+PER_NEIGHBOUR = 3.0
+# In a strum the strings mask each other, and one more is likely.
+PER_STRUMMED = 0.4
+MOST_STRUMMED = 3
+STRUM_MS = 70
+# A stroke that was missed is played late, if the network's second look is this sure of it.
+SETTLED_ENOUGH = 1.0
 # A stroke is over once its chance is this low. No hand strikes a string again sooner.
-SPENT = 0.25
+SPENT = 0.33
 SHORTEST_REPEAT_MS = 45
 # A key rings above the first chance and is still below the second.
 RINGING = 0.9
@@ -27,33 +39,48 @@ class Keys:
     struck: Annotated[Samples, KEYS]  # the chance of a stroke
     sounding: Annotated[Samples, KEYS]
     evidence: Annotated[Samples, KEYS]
+    confidence: Annotated[Samples, KEYS]
     answered: Annotated[Samples, KEYS]  # 1 while the stroke that is heard already has its note
     since_stroke_ms: Annotated[Samples, KEYS]
     ringing_ms: Annotated[Samples, KEYS]
-    patience: float  # scales the evidence that a note needs
+    enough: float  # ENOUGH, as the response setting moves it
 
 
 @kernel
 def weigh(keys: Keys, answers: Samples) -> None:
     """Call once a frame."""
+    strummed = 0
     for key in range(KEYS):
         struck = keys.struck[key] = chance(answers[grid.STRUCK, key])
         sounding = keys.sounding[key] = chance(answers[grid.SOUNDING, key])
         keys.since_stroke_ms[key] += FRAME_MS
+        strummed += keys.since_stroke_ms[key] < STRUM_MS
         if struck < SPENT and keys.since_stroke_ms[key] > SHORTEST_REPEAT_MS:
             keys.answered[key] = 0
         evidence = max(keys.evidence[key] + struck - DOUBT, 0.0)
-        keys.evidence[key] = 0 if keys.answered[key] or struck < SPENT else evidence
+        keys.evidence[key] = 0 if keys.answered[key] else evidence
         keys.ringing_ms[key] = keys.ringing_ms[key] + FRAME_MS if sounding > RINGING else 0
+    for key in range(1, KEYS - 1):
+        keys.confidence[key] = (
+            answers[grid.STRUCK, key]
+            + PER_EVIDENCE * keys.evidence[key]
+            + PER_STRUMMED * min(strummed, MOST_STRUMMED)
+            - PER_NEIGHBOUR * max(keys.struck[key - 1], keys.struck[key + 1])
+            - (1 - keys.sounding[key])
+        )
 
 
 @kernel
 def is_struck(keys: Keys, key: int, seconded: bool) -> bool:
-    if keys.answered[key]:
-        return False
-    certain = keys.struck[key] > 1 - (1 - CERTAIN) / keys.patience**2
-    likely = keys.evidence[key] > ENOUGH_EVIDENCE * keys.patience
-    return bool(certain or likely or (seconded and keys.struck[key] > SECONDED))
+    return not keys.answered[key] and keys.confidence[key] + SECONDED * seconded > keys.enough
+
+
+@kernel
+def was_struck(keys: Keys, answers: Samples, key: int) -> bool:
+    """Whether a stroke that has no note yet has become plain since."""
+    has_no_note = keys.since_stroke_ms[key] > grid.SETTLED_MS + grid.STRUCK_MS / 2
+    is_plain = answers[grid.SETTLED, key] > SETTLED_ENOUGH + max(keys.enough - ENOUGH, 0.0)
+    return bool(has_no_note and is_plain and keys.sounding[key] > 0.5)
 
 
 @kernel

@@ -4,20 +4,22 @@ import math
 from collections.abc import Sequence
 
 from midiconv.dsp.compiler import kernel
-from midiconv.tracking.chords.grid import RATE
-from midiconv.tracking.chords.planes import SEMITONES_PER_NEPER, Describer
+from midiconv.tracking.chords.grid import RATE, Window
+from midiconv.tracking.chords.planes import SEMITONES_PER_NEPER
 from midiconv.tracking.chords.spectrum import Spectrum, frequency_at
 from midiconv.tracking.chords.voices import Voice
 
+# The network's windows close steeply and so leak. This one is symmetrical, and slower.
+CALM_WINDOW = Window(1024, 512, 1)
+# It keeps two partials apart if they differ by this much: a little over its main lobe.
+CLEAR_HZ = 2.1 * RATE / CALM_WINDOW.length
 # Stiffness pulls higher partials sharp.
-PARTIALS = 6
-# A window keeps two partials apart if they differ by this many cycles over its length.
-CLEAR_CYCLES = 2.5
+PARTIALS = 7
 # No finger moves a string this far between two frames: such a partial is another sound's.
 MAX_STEP_SEMITONES = 0.7
 # A partial under this share of the reference is lost in the leakage of others.
 FAINT_SHARE = 0.02
-# A string bent onto another's pitch shares all its partials, and beats with it.
+# Each frame takes this share of a step, which smooths the beating of the string's own partials.
 SETTLING = 0.5
 
 
@@ -27,19 +29,16 @@ def hertz(pitch: float) -> float:
 
 
 @kernel
-def pitch_step(describer: Describer, voices: Sequence[Voice], own: int) -> float:
+def pitch_step(calm: Spectrum, reference: float, voices: Sequence[Voice], own: int) -> float:
     """Semitones towards what the voice's string sounds now; 0 if none of its partials is clear."""
     hz = hertz(voices[own].note.pitch)
-    total, weights = 0.0, (FAINT_SHARE * describer.reference) ** 2
+    total, weights = 0.0, (FAINT_SHARE * reference) ** 2
     for number in range(1, PARTIALS + 1):
-        clearance = _clearance(voices, own, number * hz)
-        quick = clearance > CLEAR_CYCLES * RATE / describer.medium.spectrum.length
-        spectrum = describer.medium.spectrum if quick else describer.long.spectrum
-        k = int(number * hz / spectrum.bin_hz + 0.5)
-        if k < spectrum.bins and clearance > CLEAR_CYCLES * RATE / spectrum.length:
-            step = SEMITONES_PER_NEPER * (frequency_at(spectrum, k) / (number * hz) - 1)
+        k = int(number * hz / calm.bin_hz + 0.5)
+        if k < calm.bins and _clearance(voices, own, number * hz) > CLEAR_HZ:
+            step = SEMITONES_PER_NEPER * (frequency_at(calm, k) / (number * hz) - 1)
             if abs(step) < MAX_STEP_SEMITONES:
-                weight = spectrum.magnitudes[spectrum.newest, k] ** 2
+                weight = _power(calm, k)
                 total, weights = total + weight * step, weights + weight
     return SETTLING * total / weights
 

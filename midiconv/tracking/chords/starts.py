@@ -6,7 +6,7 @@ from midiconv.dsp.compiler import kernel
 from midiconv.tracking.bacf.reports import report
 from midiconv.tracking.chords import grid
 from midiconv.tracking.chords.grid import LOWEST_KEY
-from midiconv.tracking.chords.keys import is_struck, mark_answered, sounding_at
+from midiconv.tracking.chords.keys import is_struck, mark_answered, sounding_at, was_struck
 from midiconv.tracking.chords.partials import strength_of, unpitched_share
 from midiconv.tracking.chords.state import Hearing
 from midiconv.tracking.chords.voices import (
@@ -20,10 +20,14 @@ from midiconv.tracking.events import END, START
 
 # The period tracker's word on a key stands for as long as the network may still agree.
 LEAD_WAITS_MS = 40
+# A note that was hard to hear is one of the softer strings of a chord.
+LATE_SHARE = 0.4
 # A hand reaches this far along one string, with a tap of the other.
 SLUR_SEMITONES = 12.5
 # A key that was missed at its stroke, or had none, is played once it has rung for this long.
-SECOND_CHANCE_MS = 70
+SECOND_CHANCE_MS = 100
+# A note this near to such a key is what rings there, bent.
+BESIDE_SEMITONES = 1.2
 
 
 @kernel
@@ -33,9 +37,12 @@ def start_struck_notes(hearing: Hearing, voices: Sequence[Voice]) -> None:
     for key in range(hearing.lowest, hearing.highest + 1):
         seconded = _is_seconded(hearing, voices, key)
         if is_struck(hearing.keys, key, seconded):
-            _start(hearing, voices, key, seconded)
+            age = min(max(hearing.network.answers[grid.AGE, key], 0.0), 1.0)
+            _start(hearing, voices, key, age * grid.STRUCK_MS, seconded)
+        elif was_struck(hearing.keys, hearing.network.answers, key):
+            _start(hearing, voices, key, grid.STRUCK_MS + grid.FRAME_MS, False)
         elif hearing.keys.ringing_ms[key] > SECOND_CHANCE_MS and _was_missed(hearing, voices, key):
-            _start(hearing, voices, key, False)
+            _start(hearing, voices, key, SECOND_CHANCE_MS + grid.STRUCK_MS / 2, False)
 
 
 @kernel
@@ -49,7 +56,7 @@ def _is_seconded(hearing: Hearing, voices: Sequence[Voice], key: int) -> bool:
 @kernel
 def _was_missed(hearing: Hearing, voices: Sequence[Voice], key: int) -> bool:
     """A late note is worth its lateness only if the chord lacks it in every octave."""
-    if hearing.voiced_ms[key] > 0:
+    if hearing.voiced_ms[key] > 0 or voice_at(voices, LOWEST_KEY + key, BESIDE_SEMITONES) != NOBODY:
         return False
     for index in range(len(voices)):
         note = voices[index].note
@@ -59,9 +66,11 @@ def _was_missed(hearing: Hearing, voices: Sequence[Voice], key: int) -> bool:
 
 
 @kernel
-def _start(hearing: Hearing, voices: Sequence[Voice], key: int, seconded: bool) -> None:
+def _start(
+    hearing: Hearing, voices: Sequence[Voice], key: int, age_ms: float, seconded: bool
+) -> None:
     answers, lead, semitone = hearing.network.answers, hearing.lead, LOWEST_KEY + key
-    late = not is_struck(hearing.keys, key, seconded)
+    late = age_ms > grid.STRUCK_MS
     hammered = answers[grid.HAMMERED, key] > 0 and not late
     if seconded and count_sounding(voices) <= 1:
         hammered = lead.start.legato
@@ -70,16 +79,16 @@ def _start(hearing: Hearing, voices: Sequence[Voice], key: int, seconded: bool) 
         return
     voice = voices[index]
     note, outbox = voice.note, voice.outbox
-    age_ms = min(max(answers[grid.AGE, key], 0.0), 1.0) * grid.STRUCK_MS
-    if late:
-        age_ms = hearing.keys.ringing_ms[key] + grid.STRUCK_MS / 2
     note.legato = hammered and same_string and note.semitone != semitone
     if note.sounding:
         report(outbox, END, note, age_ms)
 
     spectrum = hearing.describer.medium.spectrum
     note.sounding, note.semitone, note.pitch, note.age_ms = True, semitone, semitone, int(age_ms)
-    note.level = hearing.peak * 10 ** min(max(answers[grid.SHARE, key], -1.0), 0.2)
+    share = 10 ** min(max(answers[grid.SHARE, key], -1.0), 0.2)
+    if late:
+        share = LATE_SHARE if count_sounding(voices) > 1 else 1.0
+    note.level = hearing.peak * share
     voice.strongest, note.brightness = strength_of(spectrum, semitone)
     note.pick_noise = unpitched_share(spectrum, semitone)
     voice.still_ms, voice.led = 0.0, seconded and count_sounding(voices) == 1

@@ -9,6 +9,7 @@ from midiconv.tracking.chords.intake import Intake
 from midiconv.tracking.chords.keys import Keys
 from midiconv.tracking.chords.network import Network
 from midiconv.tracking.chords.planes import Describer
+from midiconv.tracking.chords.spectrum import Spectrum
 
 
 class Lead:
@@ -16,7 +17,6 @@ class Lead:
 
     start: Report  # of its latest note
     latest: Report
-    sounding: bool
     waiting: bool  # that note has no voice yet
 
 
@@ -24,6 +24,8 @@ class Hearing:
     intake: Intake
     describer: Describer
     network: Network
+    calm: Spectrum  # for the pitches of a chord's notes
+    calm_frames: int  # in a row for which it has been analysed
     keys: Keys
     lead: Lead
     voiced_ms: Annotated[Samples, KEYS]  # how much longer a key counts as having had its note

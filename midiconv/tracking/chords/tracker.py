@@ -16,9 +16,11 @@ from midiconv.tracking.bacf.tracker import BacfTracker
 from midiconv.tracking.chords import grid
 from midiconv.tracking.chords.following import VOICED_MS, end_still_notes, follow_notes, hear_lead
 from midiconv.tracking.chords.intake import set_up_intake, take_in
-from midiconv.tracking.chords.keys import weigh
+from midiconv.tracking.chords.keys import ENOUGH, weigh
 from midiconv.tracking.chords.network import answer, set_up_network
+from midiconv.tracking.chords.partials import CALM_WINDOW
 from midiconv.tracking.chords.planes import describe, fade, set_up_describer
+from midiconv.tracking.chords.spectrum import set_up_spectrum
 from midiconv.tracking.chords.starts import start_struck_notes
 from midiconv.tracking.chords.state import Hearing
 from midiconv.tracking.chords.voices import Voice, count_sounding, post, set_clock
@@ -26,8 +28,8 @@ from midiconv.tracking.events import END, START, NoteEvent
 from midiconv.tracking.settings import CHORD_VOICES, TrackerSettings
 
 WEIGHTS = Path(__file__).with_name("weights.npz")
-# How much evidence a note needs, as a multiple of the usual.
-PATIENCE = {"fast": 0.7, "balanced": 1.0, "careful": 2.0}
+# Added to the log odds that a note needs.
+CAUTION = {"fast": -1.2, "balanced": 0.0, "careful": 3.0}
 PEAK_FRAMES = int(grid.PEAK_MS / grid.FRAME_MS)
 # By this time below the gate, the longest window holds nothing of the last note.
 ASLEEP_MS = 200
@@ -101,7 +103,7 @@ class ChordTracker(BacfTracker):
     def finish(self) -> list[NoteEvent]:
         super().finish()
         hearing, now, events = self._hearing, self.samples, []
-        hearing.lead.waiting = hearing.lead.sounding = False
+        hearing.lead.waiting = False
         hearing.voiced_ms[hearing.keys.sounding > 0.5] = VOICED_MS
         for index, voice in enumerate(self._voices):
             note = voice.note
@@ -149,7 +151,9 @@ def _set_up(
     set_up_intake(hearing.intake, sample_rate, settings.concert_pitch_hz)
     set_up_describer(hearing.describer)
     set_up_network(hearing.network, weights)
-    hearing.keys.patience = PATIENCE[settings.response]
+    set_up_spectrum(hearing.calm, CALM_WINDOW)
+    hearing.keys.enough = ENOUGH + CAUTION[settings.response]
+    hearing.keys.since_stroke_ms.fill(ASLEEP_MS)
     hearing.lowest = max(string.lowest_semitone - grid.LOWEST_KEY, 0)
     hearing.highest = min(string.highest_semitone - grid.LOWEST_KEY, grid.KEYS - 1)
     hearing.gate_open = 10 ** (settings.gate_open_db / 20)

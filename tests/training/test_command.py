@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+from midiconv.tracking.chords.tracker import shipped_weights
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture
+def train(notes_folder, tmp_path, monkeypatch):
+    from training import __main__, feed, fitting, sources, validation
+
+    monkeypatch.setattr(sources, "MODELLED_GUITARS", {False: 1, True: 1})
+    monkeypatch.setattr(validation, "CLIPS", 1)
+    monkeypatch.setattr(fitting, "VALIDATION_CLIPS", 1)
+    monkeypatch.setattr(feed, "STREAMS", 2)
+
+    def run(name, *options):
+        files = ["--out", tmp_path / f"{name}.npz", "--checkpoint", tmp_path / f"{name}.pt"]
+        arguments = [notes_folder, "--no-soundfonts", "--steps", 4, *files, *options]
+        return CliRunner().invoke(__main__.main, list(map(str, arguments)), catch_exceptions=False)
+
+    return run
+
+
+def test_a_seed_gives_the_same_weights_again(train, tmp_path):
+    results = [train("first"), train("again"), train("other", "--seed", 1)]
+    first, again, other = (np.load(tmp_path / f"{n}.npz") for n in ("first", "again", "other"))
+    assert {k: v.shape for k, v in first.items()} == {
+        k: v.shape for k, v in shipped_weights().items()
+    }
+    assert all(np.array_equal(first[name], again[name]) for name in first)
+    assert not np.array_equal(first["mix"], other["mix"])
+    assert "on validation" in results[0].output and "strums" in results[0].output
+
+
+def test_training_goes_on_from_its_checkpoint(train):
+    train("run")
+    output = train("run", "--steps", 6).output
+    assert "Going on from step 4" in output and "step 6 of 6" in output
+
+
+@pytest.mark.parametrize("name", ["notes.csv", "scores.csv.gz", "string/42.flac", "../run.pt"])
+def test_a_damaged_file_is_named(train, notes_folder, name):
+    (notes_folder / name).write_bytes(b"no such,thing\n1,2")
+    result = train("run")
+    assert result.exit_code == 1 and name.removeprefix("../") in result.output
