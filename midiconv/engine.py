@@ -1,6 +1,7 @@
 """The path from audio to MIDI bytes that live input, files and the Python API all share."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -24,14 +25,18 @@ if TYPE_CHECKING:
 class Engine:
     """A tracker and its articulation, and the monitor if enabled, compiled and warm once made.
 
-    The messages and the sound do not depend on how the audio is cut into blocks.
+    The messages and the sound do not depend on how the audio is cut into blocks. With
+    `hindsight`, which is for files, messages come late and `finish` is the end.
     """
 
-    def __init__(self, config: Config, sample_rate: int, channels: int = 1) -> None:
+    def __init__(
+        self, config: Config, sample_rate: int, channels: int = 1, hindsight: bool = False
+    ) -> None:
         check_input(config, sample_rate, channels)
         self.sample_rate = sample_rate
         self.chords = config.tracking.chords
-        self.tracker = make_tracker(tracker_settings(config), sample_rate, channels)
+        settings = replace(tracker_settings(config), hindsight=hindsight)
+        self.tracker = make_tracker(settings, sample_rate, channels)
         self.articulator = Articulator(config, sample_rate)
         self.monitor: Monitor | None = None
         if config.monitor.enabled:

@@ -103,7 +103,7 @@ def _describe_all(ears: Any, audio: Samples, out: NDArray[np.int16]) -> None:
     ear, done = ears[0], 0
     for frame in range(len(out)):
         done += take_in(ear.intake, audio[done:])[0]
-        describe(ear.describer, ear.intake.wave)
+        describe(ear.describer, ear.intake.wave, 0)
         for plane in range(PLANES):
             for band in range(BANDS):
                 out[frame, plane, band] = np.rint(ear.describer.planes[plane, band] / PLANE_STEP)

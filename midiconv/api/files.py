@@ -22,7 +22,7 @@ from midiconv.midi.protocol import NOTE_ON, STATUS_MASK, Dated, Timing
 from midiconv.midi.thinning import BendThinner
 
 Progress = Callable[[float], object]
-SoundSink = Callable[[NDArray[np.float32]], None]
+Block = NDArray[np.float32]
 
 
 @dataclass(frozen=True)
@@ -48,10 +48,10 @@ def convert_file(
 ) -> Conversion:
     """Write the notes in `source` to `destination`, by default STEM.mid beside it.
 
-    "played" timing puts each note where it was plucked, "live" where the daemon would have sent
-    it. `progress` is called with the share done, from 0 to 1. `render` names a WAV file for the
-    monitor synth's sound. The files appear whole and together, or not at all. Raises
-    MidiconvError if one cannot be used.
+    "played" timing looks ahead and puts each note where it was plucked; "live" gives what the
+    daemon would have sent, and when. `progress` is called with the share done, from 0 to 1.
+    `render` names a WAV file for the monitor synth's sound. The files appear whole and together,
+    or not at all. Raises MidiconvError if one cannot be used.
     """
     check_timing(timing)
     with AudioFile(Path(source)) as audio, contextlib.ExitStack() as files:
@@ -60,13 +60,14 @@ def convert_file(
         _check_distinct(audio.path, *outputs)
         drafts = files.enter_context(write_together(outputs, overwrite=overwrite))
         writer = MidiFileWriter(drafts[0], audio.path.stem, tempo_bpm)
-        write_sound = None
+        config = with_monitor(config or Config(), enabled=False)
+        engine = _engine_for(audio, config, hindsight=timing == "played")
+        blocks = _reported(audio, progress)
         if render:
             wav = wav_writer(drafts[1], outputs[1], audio.sample_rate, audio.frames)
-            write_sound = files.enter_context(wav)
-        config = with_monitor(config or Config(), enabled=bool(render))
-        engine = _engine_for(audio, config)
-        batches = _track(audio, engine, timing, progress, write_sound)
+            player = _engine_for(audio, with_monitor(config, enabled=True), hindsight=False)
+            blocks = _rendered(blocks, player, audio.channels, files.enter_context(wav))
+        batches = _track(blocks, engine, timing)
         if timing == "played" and config.midi.bend_error_cents:
             notes = _write(writer, _thinned(batches, config))
         else:
@@ -79,9 +80,9 @@ def midi_path(source: Path, folder: Path | None = None) -> Path:
     return (folder or source.parent) / f"{source.stem}.mid"
 
 
-def _engine_for(audio: AudioFile, config: Config) -> Engine:
+def _engine_for(audio: AudioFile, config: Config, hindsight: bool) -> Engine:
     try:
-        return Engine(config, audio.sample_rate, audio.channels)
+        return Engine(config, audio.sample_rate, audio.channels, hindsight)
     except MidiconvError as error:
         raise MidiconvError(f"{audio.path}: {error}") from error
 
@@ -94,26 +95,37 @@ def _check_distinct(recording: Path, *outputs: Path) -> None:
         taken[os.path.realpath(output)] = "the MIDI file too"
 
 
-def _track(
-    audio: AudioFile,
-    engine: Engine,
-    timing: Timing,
-    progress: Progress | None,
-    write_sound: SoundSink | None,
-) -> Iterator[list[Dated]]:
-    dater = Dater(engine, timing)
-    yield dater.take(engine.greeting())
+def _reported(audio: AudioFile, progress: Progress | None) -> Iterator[Block]:
     for block in audio.blocks():
-        yield dater.take(engine.process(block))
-        if write_sound:
-            write_sound(_rendered(engine, block))
+        yield block
         if progress:
             progress(audio.share_read)
+
+
+def _rendered(
+    blocks: Iterable[Block], engine: Engine, channels: int, write: Callable[[Block], None]
+) -> Iterator[Block]:
+    """Pass the blocks on, and write what the monitor would make of them live."""
+
+    def play(block: Block) -> None:
+        sound = np.empty(len(block), np.float32)
+        engine.process(block)
+        engine.render(block, sound)
+        write(sound)
+
+    for block in blocks:
+        play(block)
+        yield block
+    engine.finish()
+    play(np.zeros((round(engine.tail_s * engine.sample_rate), channels), np.float32))
+
+
+def _track(blocks: Iterable[Block], engine: Engine, timing: Timing) -> Iterator[list[Dated]]:
+    dater = Dater(engine, timing)
+    yield dater.take(engine.greeting())
+    for block in blocks:
+        yield dater.take(engine.process(block))
     yield dater.finish()
-    if write_sound:
-        silence = np.zeros((round(engine.tail_s * audio.sample_rate), audio.channels), np.float32)
-        engine.process(silence)
-        write_sound(_rendered(engine, silence))
 
 
 def _thinned(batches: Iterable[list[Dated]], config: Config) -> Iterator[list[Dated]]:
@@ -131,12 +143,6 @@ def _write(writer: MidiFileWriter, batches: Iterable[list[Dated]]) -> int:
             notes += message[0] & STATUS_MASK == NOTE_ON
         writer.flush()
     return notes
-
-
-def _rendered(engine: Engine, block: NDArray[np.float32]) -> NDArray[np.float32]:
-    sound = np.empty(len(block), np.float32)
-    engine.render(block, sound)
-    return sound
 
 
 def _warnings(audio: AudioFile, notes: int) -> Iterator[str]:

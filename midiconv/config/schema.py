@@ -76,6 +76,7 @@ class AudioConfig(Section):
 
 class TrackingConfig(Section):
     chords: Switch = values.switch(TrackerSettings.chords)
+    network: Switch = values.switch(TrackerSettings.network)
     response: Annotated[Response, ANY_CASE] = values.choice(
         TrackerSettings.response, get_args(Response)
     )

@@ -16,6 +16,7 @@ def tracker_settings(config: Config) -> TrackerSettings:
         window_size=tracking.window_size,
         window=tracking.window,
         chords=tracking.chords,
+        network=tracking.network,
     )
 
 

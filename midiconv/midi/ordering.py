@@ -12,7 +12,7 @@ from itertools import count
 from midiconv.midi import protocol
 from midiconv.midi.protocol import CHANNELS, NOTE_OFF, NOTE_ON, PITCH_BEND, STATUS_MASK, Dated
 
-# Twice the time that the tracker takes over the last note of a thick chord.
+# More than the tracker takes over the last note of a thick chord, and its hindsight on top.
 WAIT_S = 0.3
 
 

@@ -51,3 +51,5 @@ class TrackerSettings:
     window_size: int | None = None  # these two are for "acf" and "fft"
     window: Window = "hann"
     chords: bool = False  # several notes from the one entry in `strings`
+    network: bool = True  # without chords too, ask it when several strings ring
+    hindsight: bool = False  # where the network is used, look ahead, and so report late

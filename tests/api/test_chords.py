@@ -25,29 +25,28 @@ def fed(converter, audio, frames):
     return [message for block in blocks for message in converter.feed(block)]
 
 
-@pytest.mark.parametrize("timing", ["live", "played"])
-def test_blocks_of_any_size_give_the_files_messages_in_order(timing, config, audio, tmp_path):
-    small, large = (
-        fed(Converter(RATE, config=config, timing=timing), audio, frames) for frames in (100, RATE)
-    )
+def test_blocks_of_any_size_give_the_files_messages_in_order(config, audio, tmp_path):
+    small, large = (fed(Converter(RATE, config=config), audio, frames) for frames in (100, RATE))
     assert small == large
     assert sorted(keys(small)) == CHORD
     assert [m.time for m in small] == sorted(m.time for m in small)
     soundfile.write(tmp_path / "a.wav", audio, RATE, subtype="FLOAT")
-    written = read_midi(convert_file(tmp_path / "a.wav", config=config, timing=timing).path)
+    written = read_midi(convert_file(tmp_path / "a.wav", config=config, timing="live").path)
     assert list(map(mido.Message.bin, written[: len(small)])) == [m.bin() for m in small]
     assert [m.time for m in written[: len(small)]] == pytest.approx(
         [m.time for m in small], abs=1e-3
     )
 
 
-def test_finishing_in_mid_chord_gives_what_was_held_back(config, audio):
-    converter = Converter(RATE, config=config, timing="played")
-    assert keys(converter.feed(audio[: RATE // 3])) == []
-    rest = converter.finish()
-    assert sorted(keys(rest)) == sorted(m.note for m in rest if m.type == "note_off") == CHORD
-
-
-def test_an_unknown_timing_is_refused():
-    with pytest.raises(ValueError, match='"played" or "live"'):
-        Converter(RATE, timing="late")
+@pytest.mark.parametrize("seconds", [0.33, 1.2])
+def test_a_file_has_each_note_at_its_pluck_even_if_it_ends_in_mid_chord(
+    seconds, config, audio, tmp_path
+):
+    soundfile.write(tmp_path / "a.wav", audio[: round(seconds * RATE)], RATE, subtype="FLOAT")
+    written = read_midi(convert_file(tmp_path / "a.wav", config=config).path)
+    assert keys(written) == sorted(m.note for m in written if m.type == "note_off") == CHORD
+    starts = [m.time for m in written if m.type == "note_on"]
+    assert starts == pytest.approx(
+        [pluck.start_s for pluck in strum(0.1, 0.5, CHORD, -17)], abs=0.012
+    )
+    assert written[-1].time <= seconds + 1e-3

@@ -11,13 +11,14 @@ from midiconv.daemon.programs import programs
 
 CHORDS = {"tracking.chords": True}
 WITHOUT_CHORDS = """
-import sys
+import json, sys
 from midiconv import convert_file, load_config
 from midiconv.daemon.daemon import Daemon
 from midiconv.daemon.log import Log
 
-convert_file(sys.argv[1])
-Daemon(load_config(), Log())
+config = load_config(overrides=json.loads(sys.argv[2]))
+convert_file(sys.argv[1], config=config)
+Daemon(config, Log())
 print([name for name in sys.modules if name.startswith("midiconv.tracking.chords")])
 """
 
@@ -83,7 +84,8 @@ def test_a_controller_cannot_move_the_range_beyond_chords():
     assert with_setting(config, "tracking.lowest_note", 0, low=40).tracking.lowest_note == 40
 
 
-def test_without_chords_none_of_their_tracker_is_imported(riff_file):
-    command = [sys.executable, "-c", WITHOUT_CHORDS, riff_file]
+@pytest.mark.parametrize("settings", ['{"tracking.network": false}', '{"instrument": "bass"}'])
+def test_where_the_network_is_not_used_none_of_it_is_imported(riff_file, settings):
+    command = [sys.executable, "-c", WITHOUT_CHORDS, riff_file, settings]
     result = subprocess.run(command, capture_output=True, text=True)
     assert result.stdout == "[]\n", result.stderr

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
-from midiconv.tracking.chords.tracker import shipped_weights
+from midiconv.tracking.chords.weights import shipped_weights
 
 pytestmark = pytest.mark.slow
 

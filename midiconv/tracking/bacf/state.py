@@ -43,3 +43,4 @@ class String:
     patience: float  # scales the evidence that a note needs
     least_age_ms: float  # at which an attack can be a note
     clock_ms: int
+    untidy_ms: int  # for which a loud wave has not been one clean period

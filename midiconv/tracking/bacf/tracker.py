@@ -20,6 +20,7 @@ from midiconv.tracking.bacf.listener import listen, set_up_listener
 from midiconv.tracking.bacf.reports import Report
 from midiconv.tracking.bacf.scale import HOPS_PER_SECOND, set_up_scale
 from midiconv.tracking.bacf.state import String
+from midiconv.tracking.bacf.untidiness import TIDY, tidiness
 from midiconv.tracking.events import END, NoteEvent
 from midiconv.tracking.settings import TrackerSettings
 
@@ -42,6 +43,7 @@ class Input:
     chooser: Chooser
     channel: int
     samples: int
+    tells_untidiness: bool  # among its reports, for a tracker that builds on this one
 
 
 @entry_point
@@ -67,6 +69,10 @@ def _track(
             if complete:
                 outbox.now, outbox.count = source.samples + done, 0
                 track_hop(string)
+                kind = tidiness(string) if source.tells_untidiness else TIDY
+                if kind != TIDY:
+                    reports[written].kind, reports[written].time = kind, outbox.now
+                    written += 1
                 for slot in range(outbox.count):
                     reports[written] = outbox.second if slot else outbox.first
                     written += 1

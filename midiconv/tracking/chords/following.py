@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 from midiconv.dsp.compiler import kernel
 from midiconv.tracking.bacf.reports import Report, report
-from midiconv.tracking.chords.grid import FRAME_MS, KEYS, LOWEST_KEY
+from midiconv.tracking.chords.grid import FRAME_MS, HOP, KEYS, LOWEST_KEY
 from midiconv.tracking.chords.keys import RINGING, STILL, sounding_at
 from midiconv.tracking.chords.partials import pitch_step, strength_of
 from midiconv.tracking.chords.spectrum import analyse
-from midiconv.tracking.chords.state import Hearing
+from midiconv.tracking.chords.state import Hearing, newest_spectrum
 from midiconv.tracking.chords.voices import (
     NOBODY,
     SAME_KEY_SEMITONES,
@@ -16,7 +16,7 @@ from midiconv.tracking.chords.voices import (
     count_sounding,
     voice_at,
 )
-from midiconv.tracking.events import END, START, UPDATE
+from midiconv.tracking.events import END, UPDATE
 
 # A note ends when the network has not heard it for this long. A young one gets the time in
 # which a string's pitch can be told.
@@ -58,14 +58,15 @@ def end_still_notes(hearing: Hearing, voices: Sequence[Voice]) -> None:
 
 @kernel
 def follow_notes(hearing: Hearing, voices: Sequence[Voice]) -> None:
-    alone, spectrum = count_sounding(voices) == 1, hearing.describer.medium.spectrum
+    alone, spectrum = count_sounding(voices) == 1, newest_spectrum(hearing)
     unled = 0
     for index in range(len(voices)):
         voices[index].led &= alone
         unled += voices[index].note.sounding and not voices[index].led
     hearing.calm_frames = hearing.calm_frames + 1 if unled else 0
+    top = 0.0
     if unled:
-        analyse(hearing.calm, hearing.intake.wave)
+        top = analyse(hearing.calm, hearing.intake.wave, hearing.delay_frames * HOP)
     for index in range(len(voices)):
         voice, note = voices[index], voices[index].note
         if not note.sounding or voice.outbox.count:
@@ -78,20 +79,15 @@ def follow_notes(hearing: Hearing, voices: Sequence[Voice]) -> None:
             continue
         is_free = sounding_at(hearing.keys, note.pitch) > 0.5  # a hand that damps it detunes it
         if is_free and hearing.calm_frames > 1:
-            note.pitch += pitch_step(hearing.calm, hearing.describer.reference, voices, index)
+            note.pitch += pitch_step(hearing.calm, top, voices, index)
         note.level, note.brightness = note.peak * strength / voice.strongest, brightness
         if hearing.intake.peaks.head % UPDATE_EVERY_FRAMES == 0:
             report(voice.outbox, UPDATE, note, DELAY_MS)
 
 
 @kernel
-def hear_lead(hearing: Hearing, voices: Sequence[Voice], told: Report) -> None:
-    """Take a report of the period tracker's. It follows a lone note that it agrees with."""
-    lead = hearing.lead
-    lead.latest = told
-    lead.waiting = told.kind == START or (lead.waiting and told.kind == UPDATE)
-    if told.kind == START:
-        lead.start = told
+def follow_lead(voices: Sequence[Voice], told: Report) -> None:
+    """The period tracker follows a lone note that it agrees with."""
     alone = count_sounding(voices) == 1
     for index in range(len(voices)):
         voice, note = voices[index], voices[index].note

@@ -38,6 +38,10 @@ STILL = 0.2
 class Keys:
     struck: Annotated[Samples, KEYS]  # the chance of a stroke
     sounding: Annotated[Samples, KEYS]
+    settled: Annotated[Samples, KEYS]  # log odds
+    hammered: Annotated[Samples, KEYS]
+    age_ms: Annotated[Samples, KEYS]  # of the stroke
+    share: Annotated[Samples, KEYS]
     evidence: Annotated[Samples, KEYS]
     confidence: Annotated[Samples, KEYS]
     answered: Annotated[Samples, KEYS]  # 1 while the stroke that is heard already has its note
@@ -52,14 +56,17 @@ def weigh(keys: Keys, answers: Samples) -> None:
     strummed = 0
     for key in range(KEYS):
         struck = keys.struck[key] = chance(answers[grid.STRUCK, key])
-        sounding = keys.sounding[key] = chance(answers[grid.SOUNDING, key])
-        keys.since_stroke_ms[key] += FRAME_MS
+        keys.sounding[key] = chance(answers[grid.SOUNDING, key])
+        keys.settled[key], keys.share[key] = answers[grid.SETTLED, key], answers[grid.SHARE, key]
+        keys.hammered[key] = chance(answers[grid.HAMMERED, key])
+        keys.age_ms[key] = min(max(answers[grid.AGE, key], 0.0), 1.0) * grid.STRUCK_MS
         strummed += keys.since_stroke_ms[key] < STRUM_MS
-        if struck < SPENT and keys.since_stroke_ms[key] > SHORTEST_REPEAT_MS:
+        stroke_is_later = keys.since_stroke_ms[key] - keys.age_ms[key] > SHORTEST_REPEAT_MS
+        if stroke_is_later or (struck < SPENT and keys.since_stroke_ms[key] > SHORTEST_REPEAT_MS):
             keys.answered[key] = 0
         evidence = max(keys.evidence[key] + struck - DOUBT, 0.0)
         keys.evidence[key] = 0 if keys.answered[key] else evidence
-        keys.ringing_ms[key] = keys.ringing_ms[key] + FRAME_MS if sounding > RINGING else 0
+    pass_time(keys)
     for key in range(1, KEYS - 1):
         keys.confidence[key] = (
             answers[grid.STRUCK, key]
@@ -71,15 +78,31 @@ def weigh(keys: Keys, answers: Samples) -> None:
 
 
 @kernel
+def pass_time(keys: Keys) -> None:
+    for key in range(KEYS):
+        keys.since_stroke_ms[key] += FRAME_MS
+        rings = keys.sounding[key] > RINGING
+        keys.ringing_ms[key] = keys.ringing_ms[key] + FRAME_MS if rings else 0
+
+
+@kernel
+def forget(keys: Keys) -> None:
+    keys.since_stroke_ms.fill(math.inf)
+    keys.settled.fill(-math.inf)
+    for row in (keys.struck, keys.sounding, keys.evidence, keys.answered, keys.ringing_ms):
+        row.fill(0)
+
+
+@kernel
 def is_struck(keys: Keys, key: int, seconded: bool) -> bool:
     return not keys.answered[key] and keys.confidence[key] + SECONDED * seconded > keys.enough
 
 
 @kernel
-def was_struck(keys: Keys, answers: Samples, key: int) -> bool:
+def was_struck(keys: Keys, key: int) -> bool:
     """Whether a stroke that has no note yet has become plain since."""
     has_no_note = keys.since_stroke_ms[key] > grid.SETTLED_MS + grid.STRUCK_MS / 2
-    is_plain = answers[grid.SETTLED, key] > SETTLED_ENOUGH + max(keys.enough - ENOUGH, 0.0)
+    is_plain = keys.settled[key] > SETTLED_ENOUGH + max(keys.enough - ENOUGH, 0.0)
     return bool(has_no_note and is_plain and keys.sounding[key] > 0.5)
 
 

@@ -17,7 +17,7 @@ CLEAR_HZ = 2.1 * RATE / CALM_WINDOW.length
 PARTIALS = 7
 # No finger moves a string this far between two frames: such a partial is another sound's.
 MAX_STEP_SEMITONES = 0.7
-# A partial under this share of the reference is lost in the leakage of others.
+# A partial under this share of the strongest is lost in the leakage of others.
 FAINT_SHARE = 0.02
 # Each frame takes this share of a step, which smooths the beating of the string's own partials.
 SETTLING = 0.5
@@ -29,10 +29,10 @@ def hertz(pitch: float) -> float:
 
 
 @kernel
-def pitch_step(calm: Spectrum, reference: float, voices: Sequence[Voice], own: int) -> float:
+def pitch_step(calm: Spectrum, top: float, voices: Sequence[Voice], own: int) -> float:
     """Semitones towards what the voice's string sounds now; 0 if none of its partials is clear."""
     hz = hertz(voices[own].note.pitch)
-    total, weights = 0.0, (FAINT_SHARE * reference) ** 2
+    total, weights = 0.0, (FAINT_SHARE * top) ** 2
     for number in range(1, PARTIALS + 1):
         k = int(number * hz / calm.bin_hz + 0.5)
         if k < calm.bins and _clearance(voices, own, number * hz) > CLEAR_HZ:

@@ -68,11 +68,17 @@ def set_up_describer(describer: Describer) -> None:
 
 
 @kernel
-def describe(describer: Describer, wave: History) -> None:
-    """Call once a frame, to fill `describer.planes`."""
-    newest = analyse(describer.short.spectrum, wave)
-    top = max(newest, analyse(describer.medium.spectrum, wave))
-    top = max(top, analyse(describer.long.spectrum, wave))
+def analyse_views(describer: Describer, wave: History, back: int) -> tuple[float, float]:
+    """Gives the largest magnitude in the short window, and in any."""
+    newest = analyse(describer.short.spectrum, wave, back)
+    top = max(newest, analyse(describer.medium.spectrum, wave, back))
+    return newest, max(top, analyse(describer.long.spectrum, wave, back))
+
+
+@kernel
+def describe(describer: Describer, wave: History, back: int) -> None:
+    """Fill `describer.planes` for the next frame, which ends `back` samples ago."""
+    newest, top = analyse_views(describer, wave, back)
     fade(describer)
     reference = describer.reference = max(top, describer.reference)
     describer.playing_level = max(reference, describer.playing_level)
@@ -81,7 +87,7 @@ def describe(describer: Describer, wave: History) -> None:
     _describe_view(describer, describer.short, planes)
     _describe_view(describer, describer.medium, planes[grid.WINDOW_PLANES :])
     _describe_view(describer, describer.long, planes[2 * grid.WINDOW_PLANES :])
-    _compare_periods(wave, planes[grid.REPEAT])
+    _compare_periods(wave, back, planes[grid.REPEAT])
     planes[grid.LOUDNESS].fill(math.log10(reference) / 2 + 1.5)
     planes[grid.STRENGTH].fill(max(math.log10(reference / describer.playing_level), -3.0))
     planes[grid.FADE].fill(math.log10(newest / reference + FLOOR_SHARE))
@@ -167,10 +173,10 @@ def _compress(magnitudes: Samples, floor: np.float32, out: Samples) -> np.float3
 
 
 @kernel
-def _compare_periods(wave: History, out: Samples) -> None:
+def _compare_periods(wave: History, back: int, out: Samples) -> None:
     for band in range(*REPEAT_BANDS):
         period = RATE / BAND_HZ[band]
         lag, window = int(period), max(int(period), grid.HOP)
-        samples = recent(wave, window + lag + 1, 0)
+        samples = recent(wave, window + lag + 1, back)
         shorter, longer = mismatch(samples, lag, window), mismatch(samples, lag + 1, window)
         out[band] = 1 - shorter - (period - lag) * (longer - shorter)

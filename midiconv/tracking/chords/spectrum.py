@@ -55,9 +55,9 @@ def row_of(spectrum: Spectrum, frames_ago: int) -> int:
 
 
 @kernel
-def analyse(spectrum: Spectrum, wave: History) -> float:
-    """Call once a frame. Gives the largest magnitude."""
-    fourier, samples = spectrum.fourier, recent(wave, spectrum.length, 0)
+def analyse(spectrum: Spectrum, wave: History, back: int) -> float:
+    """Take the next frame, which ends `back` samples ago. Gives the largest magnitude."""
+    fourier, samples = spectrum.fourier, recent(wave, spectrum.length, back)
     for i in range(len(samples)):
         fourier.wave[i] = samples[i] * spectrum.taper[i]
     transform(fourier)

@@ -8,7 +8,7 @@ from midiconv.tracking.chords import grid
 from midiconv.tracking.chords.grid import LOWEST_KEY
 from midiconv.tracking.chords.keys import is_struck, mark_answered, sounding_at, was_struck
 from midiconv.tracking.chords.partials import strength_of, unpitched_share
-from midiconv.tracking.chords.state import Hearing
+from midiconv.tracking.chords.state import Hearing, newest_spectrum
 from midiconv.tracking.chords.voices import (
     NOBODY,
     SAME_KEY_SEMITONES,
@@ -37,9 +37,8 @@ def start_struck_notes(hearing: Hearing, voices: Sequence[Voice]) -> None:
     for key in range(hearing.lowest, hearing.highest + 1):
         seconded = _is_seconded(hearing, voices, key)
         if is_struck(hearing.keys, key, seconded):
-            age = min(max(hearing.network.answers[grid.AGE, key], 0.0), 1.0)
-            _start(hearing, voices, key, age * grid.STRUCK_MS, seconded)
-        elif was_struck(hearing.keys, hearing.network.answers, key):
+            _start(hearing, voices, key, hearing.keys.age_ms[key], seconded)
+        elif was_struck(hearing.keys, key):
             _start(hearing, voices, key, grid.STRUCK_MS + grid.FRAME_MS, False)
         elif hearing.keys.ringing_ms[key] > SECOND_CHANCE_MS and _was_missed(hearing, voices, key):
             _start(hearing, voices, key, SECOND_CHANCE_MS + grid.STRUCK_MS / 2, False)
@@ -69,11 +68,12 @@ def _was_missed(hearing: Hearing, voices: Sequence[Voice], key: int) -> bool:
 def _start(
     hearing: Hearing, voices: Sequence[Voice], key: int, age_ms: float, seconded: bool
 ) -> None:
-    answers, lead, semitone = hearing.network.answers, hearing.lead, LOWEST_KEY + key
+    keys, lead, semitone = hearing.keys, hearing.lead, LOWEST_KEY + key
     late = age_ms > grid.STRUCK_MS
-    hammered = answers[grid.HAMMERED, key] > 0 and not late
+    hammered = keys.hammered[key] > 0.5 and not late
     if seconded and count_sounding(voices) <= 1:
         hammered = lead.start.legato
+        age_ms = (voices[0].outbox.now - lead.start.played) / voices[0].outbox.samples_per_ms
     index, same_string = _choose_voice(hearing, voices, semitone, hammered)
     if index == NOBODY:
         return
@@ -83,9 +83,9 @@ def _start(
     if note.sounding:
         report(outbox, END, note, age_ms)
 
-    spectrum = hearing.describer.medium.spectrum
+    spectrum = newest_spectrum(hearing)
     note.sounding, note.semitone, note.pitch, note.age_ms = True, semitone, semitone, int(age_ms)
-    share = 10 ** min(max(answers[grid.SHARE, key], -1.0), 0.2)
+    share = 10 ** min(max(keys.share[key], -1.0), 0.2)
     if late:
         share = LATE_SHARE if count_sounding(voices) > 1 else 1.0
     note.level = hearing.peak * share
@@ -95,9 +95,11 @@ def _start(
     if voice.led:
         note.pitch, note.brightness = lead.latest.pitch, lead.start.brightness
         note.pick_noise = lead.start.pick_noise
+        if hearing.one_note:
+            note.level = 10 ** (lead.start.level_db / 20)
     note.peak = note.level
     lead.waiting = lead.waiting and not seconded
-    mark_answered(hearing.keys, key)
+    mark_answered(keys, key)
     report(outbox, START, note, age_ms)
 
 

@@ -1,0 +1,53 @@
+"""Knowing when the wave is not one clean period, so that the network is worth asking."""
+
+import math
+
+from midiconv.dsp.compiler import kernel
+from midiconv.dsp.correlation import rms
+from midiconv.dsp.history import past, recent
+from midiconv.tracking.bacf.state import String
+from midiconv.tracking.events import START
+
+# Kinds of report that are no note events.
+TIDY = 0
+UNTIDY = -1  # and has been for UNTIDY_MS
+DOUBTED = -2  # the note that starts now may be a blend of several strings
+
+# One string repeats better than this once its attack is over, and has a note by then.
+TIDY_MISMATCH = 0.12
+UNTIDY_MS = 40
+# What is left when a note has ended, or a hand touches the strings, is softer than this.
+LOUD_SHARE = 0.15
+# Two strings repeat together at a period whose fundamental neither of them sounds. Under this
+# share of the wave, a fundamental is missing.
+MISSING_SHARE = 0.05
+# Fret buzz makes an attack rough, but seldom as rough as a second string does.
+DOUBTED_MISMATCH = 0.3
+
+
+@kernel
+def tidiness(string: String) -> int:
+    """Call after each hop. Gives UNTIDY once in every UNTIDY_MS that it lasts."""
+    note, outbox = string.note, string.outbox
+    if outbox.count and (outbox.second if outbox.count > 1 else outbox.first).kind == START:
+        is_rough = not note.legato and string.attack.mismatch > DOUBTED_MISMATCH
+        if is_rough or _lacks_fundamental(string):
+            return DOUBTED
+    least = max(string.threshold, LOUD_SHARE * string.background.playing_level)
+    is_explained = note.sounding and string.follower.mismatch < TIDY_MISMATCH
+    if is_explained or past(string.levels, 0) < least:
+        string.untidy_ms = 0
+        return TIDY
+    string.untidy_ms += 1
+    return TIDY if string.untidy_ms % UNTIDY_MS else UNTIDY
+
+
+@kernel
+def _lacks_fundamental(string: String) -> bool:
+    wave = recent(string.ear.smooth, int(string.follower.period + 0.5), 0)
+    step = 2 * math.pi / len(wave)
+    turn, phasor, total = complex(math.cos(step), math.sin(step)), 1 + 0j, 0j
+    for sample in wave:
+        total += sample * phasor
+        phasor *= turn
+    return math.sqrt(2) * abs(total) / len(wave) < MISSING_SHARE * rms(wave)

@@ -1,0 +1,114 @@
+"""Judging strokes with a look ahead, for files: the notes run AHEAD_FRAMES behind the network.
+
+Every frame that hears a stroke votes for the time at which it began. A peak of votes is a
+stroke if the network's second look, when the note has settled, agrees.
+"""
+
+import math
+from typing import Annotated
+
+from midiconv.dsp.compiler import kernel
+from midiconv.dsp.records import Samples
+from midiconv.tracking.chords import grid
+from midiconv.tracking.chords.grid import FRAME_MS, KEYS
+from midiconv.tracking.chords.keys import SECONDED, Keys, chance, pass_time
+
+STRUCK_FRAMES = int(grid.STRUCK_MS / FRAME_MS)
+AHEAD_FRAMES = int(grid.SETTLED_MS / FRAME_MS) + 1
+# A vote is spread over this many frames to each side: about the error of the network's ages.
+BLUR_FRAMES = 4
+# No hand strikes a string twice within this many frames.
+APART_FRAMES = 7
+RING_FRAMES = 64
+LEAST_VOTES = 0.02
+# A stroke's score is its votes and its second look, from 0 to 1. These were chosen on the
+# validation clips of `training/`.
+SETTLED_SHARE = 0.8
+ENOUGH_SCORE = 0.48
+SECONDED_SCORE = 0.3
+# The period tracker times and measures a lone note better, so it gets this long to speak first.
+LEAD_FIRST_MS = 25
+# SOUNDING follows the string this late.
+LAG_FRAMES = 2
+
+
+class Future:
+    chances: Annotated[Samples, RING_FRAMES, grid.ANSWERS, KEYS]  # AGE and SHARE as they are
+    votes: Annotated[Samples, RING_FRAMES, KEYS]
+    score: Annotated[Samples, KEYS]  # of each key's latest stroke, as of the notes' time
+    age_ms: Annotated[Samples, KEYS]
+    frame: int  # the newest
+
+
+@kernel
+def weigh_ahead(future: Future, answers: Samples, keys: Keys) -> None:
+    """Call once a frame, in place of `weigh`."""
+    future.frame += 1
+    _vote(future, answers)
+    now = future.frame - AHEAD_FRAMES
+    for key in range(KEYS):
+        future.age_ms[key] += FRAME_MS
+        if _is_peak(future.votes, now + 1, key):
+            _judge_stroke(future, keys, now + 1, key)
+        score, age_ms = (
+            future.score[key] * (future.age_ms[key] < grid.STRUCK_MS),
+            future.age_ms[key],
+        )
+        sure = score > ENOUGH_SCORE and age_ms >= LEAD_FIRST_MS
+        keys.confidence[key] = keys.enough + (1 if sure else -SECONDED / 2)
+        if score < SECONDED_SCORE:
+            keys.confidence[key] = -math.inf
+        keys.struck[key], keys.age_ms[key] = score, max(age_ms, 0.0)
+        keys.evidence[key] = score > SECONDED_SCORE and not keys.answered[key]
+        keys.sounding[key] = future.chances[(now + LAG_FRAMES) % RING_FRAMES, grid.SOUNDING, key]
+    pass_time(keys)
+
+
+@kernel
+def _vote(future: Future, answers: Samples) -> None:
+    chances = future.chances[future.frame % RING_FRAMES]
+    future.votes[(future.frame + BLUR_FRAMES) % RING_FRAMES].fill(0)
+    for key in range(KEYS):
+        for answer in range(grid.ANSWERS):
+            value = answers[answer, key]
+            chances[answer, key] = chance(value) if answer < grid.AGE else value
+        if chances[grid.STRUCK, key] > LEAST_VOTES:
+            onset = future.frame - min(max(answers[grid.AGE, key], 0.0), 1.0) * STRUCK_FRAMES
+            for frame in range(math.floor(onset) - BLUR_FRAMES + 1, math.ceil(onset) + BLUR_FRAMES):
+                nearness = 1 - abs(frame - onset) / BLUR_FRAMES
+                vote = nearness * chances[grid.STRUCK, key] / (STRUCK_FRAMES - 1)
+                future.votes[frame % RING_FRAMES, key] += vote
+
+
+@kernel
+def _is_peak(votes: Samples, frame: int, key: int) -> bool:
+    here = votes[frame % RING_FRAMES, key]
+    if here < LEAST_VOTES:
+        return False
+    for step in range(1, APART_FRAMES + 1):
+        earlier, later = (frame - step) % RING_FRAMES, (frame + step) % RING_FRAMES
+        if votes[earlier, key] >= here or votes[later, key] > here:
+            return False
+    return True
+
+
+@kernel
+def _judge_stroke(future: Future, keys: Keys, onset: int, key: int) -> None:
+    settled = _mean(future, grid.SETTLED, key, onset + STRUCK_FRAMES + 1, STRUCK_FRAMES - 2)
+    votes = future.votes[onset % RING_FRAMES, key]
+    future.score[key] = SETTLED_SHARE * settled + (1 - SETTLED_SHARE) * votes
+    before = future.votes[(onset - 1) % RING_FRAMES, key]
+    after = future.votes[(onset + 1) % RING_FRAMES, key]
+    future.age_ms[key] = FRAME_MS * (0.5 * (before - after) / (2 * votes - before - after) - 1)
+    # SHARE is against the input's peak, so it is read when the note is as old as at its start.
+    keys.share[key] = _mean(future, grid.SHARE, key, onset + int(LEAD_FIRST_MS / FRAME_MS) - 1, 3)
+    keys.hammered[key] = _mean(future, grid.HAMMERED, key, onset + 4, STRUCK_FRAMES - 4)
+    keys.answered[key] = 0
+
+
+@kernel
+def _mean(future: Future, answer: int, key: int, first: int, count: int) -> float:
+    total = 0.0
+    for frame in range(first, first + count):
+        total += future.chances[frame % RING_FRAMES, answer, key]
+    return total / count

@@ -1,0 +1,104 @@
+"""Running the network only when it has work: not in silence, and on demand not on clean notes."""
+
+from collections.abc import Sequence
+
+from midiconv.dsp.compiler import kernel
+from midiconv.dsp.history import past
+from midiconv.tracking.bacf.reports import Report
+from midiconv.tracking.chords import grid
+from midiconv.tracking.chords.grid import FRAME_MS, HOP, KEYS, LOWEST_KEY
+from midiconv.tracking.chords.keys import forget, mark_answered
+from midiconv.tracking.chords.planes import analyse_views, fade
+from midiconv.tracking.chords.spectrum import KEPT_FRAMES
+from midiconv.tracking.chords.state import Hearing
+from midiconv.tracking.chords.voices import Voice, count_sounding
+from midiconv.tracking.events import END, START
+
+# By this time below the gate, the longest window holds nothing of the last note, and hindsight
+# has given its verdict.
+QUIET_MS = 200
+# Strings that have been left ringing once will soon be again.
+TIDY_MS = 1000
+# A network that is woken starts this far back, before the onset that made the wave untidy.
+REPLAY_FRAMES = int(grid.STRUCK_MS / FRAME_MS) - 1
+# It catches up by hearing this many frames in the time of one, so that no block takes long.
+CATCH_UP_FRAMES = 4
+
+
+@kernel
+def keep_vigil(hearing: Hearing, voices: Sequence[Voice]) -> int:
+    """Call once a frame. Gives the number of frames for the network to hear now."""
+    vigil, sounding = hearing.vigil, count_sounding(voices)
+    is_quiet = past(hearing.intake.peaks, 0) < hearing.gate_open and sounding == 0
+    vigil.quiet_ms = vigil.quiet_ms + FRAME_MS if is_quiet else 0.0
+    vigil.tidy_ms += FRAME_MS
+    if not vigil.on_demand:
+        vigil.awake = vigil.quiet_ms <= QUIET_MS
+    elif not vigil.awake and vigil.tidy_ms < TIDY_MS:
+        _wake(hearing, voices)
+        return 0
+    elif vigil.awake and vigil.tidy_ms > TIDY_MS:
+        _hand_back(hearing, voices, sounding)
+    if not vigil.awake:
+        fade(hearing.describer)
+        hearing.voiced_ms.fill(0)
+        return 0
+    vigil.backlog += 1
+    return min(vigil.backlog, CATCH_UP_FRAMES)
+
+
+@kernel
+def is_alert(hearing: Hearing) -> bool:
+    """Whether the network has the say. If not, the period tracker has it alone."""
+    vigil = hearing.vigil
+    return not vigil.on_demand or (vigil.awake and vigil.backlog == 0)
+
+
+@kernel
+def trust_lead(hearing: Hearing, voices: Sequence[Voice], told: Report) -> None:
+    """Pass on a report of the period tracker's as it is, and keep its voice in step."""
+    voice = voices[hearing.lead.voice]
+    note, outbox = voice.note, voice.outbox
+    if told.kind == START:
+        note.semitone, note.age_ms, voice.strongest = told.semitone, 0, 0.0
+        note.peak = 10 ** (told.level_db / 20)
+        hearing.lead.waiting = False
+        _note_has_its_stroke(hearing, voice)
+    elif not note.sounding:
+        return
+    note.sounding = voice.led = told.kind != END
+    note.pitch, note.level, voice.still_ms = told.pitch, 10 ** (told.level_db / 20), 0.0
+    outbox.first, outbox.count, outbox.last_played = told, 1, told.played
+    outbox.first.string, outbox.first.semitone = outbox.string, note.semitone
+
+
+@kernel
+def _wake(hearing: Hearing, voices: Sequence[Voice]) -> None:
+    hearing.vigil.awake, hearing.vigil.backlog = True, REPLAY_FRAMES
+    for back in range(REPLAY_FRAMES + KEPT_FRAMES - 1, REPLAY_FRAMES - 1, -1):
+        analyse_views(hearing.describer, hearing.intake.wave, back * HOP)
+    hearing.network.memories.fill(0)
+    hearing.calm_frames = 0
+    forget(hearing.keys)
+    voice = voices[hearing.lead.voice]
+    if voice.note.sounding:
+        age_ms = (voice.outbox.now - hearing.lead.start.played) / voice.outbox.samples_per_ms
+        voice.note.age_ms = int(age_ms)
+        _note_has_its_stroke(hearing, voice)
+
+
+@kernel
+def _note_has_its_stroke(hearing: Hearing, voice: Voice) -> None:
+    """The network, which is behind, must not take the stroke of this note for another."""
+    key = min(max(voice.note.semitone - LOWEST_KEY, 0), KEYS - 1)
+    mark_answered(hearing.keys, key)
+    hearing.keys.since_stroke_ms[key] = voice.note.age_ms - hearing.vigil.backlog * FRAME_MS
+
+
+@kernel
+def _hand_back(hearing: Hearing, voices: Sequence[Voice], sounding: int) -> None:
+    """Sleep, unless a note sounds that the period tracker does not have."""
+    hearing.vigil.awake = sounding > 0
+    for index in range(len(voices)):
+        if voices[index].led:
+            hearing.vigil.awake, hearing.lead.voice = False, index
