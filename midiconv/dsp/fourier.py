@@ -27,7 +27,7 @@ class Fourier:
 
 
 def set_up_fourier(fourier: Fourier, least_size: int) -> None:
-    fourier.length = max(1 << (least_size - 1).bit_length(), 4)
+    fourier.length = max(1 << (least_size - 1).bit_length(), 8)
     order, bins = np.zeros(1, np.uint64), 1
     while bins < fourier.length:
         fourier.order[:bins] = order
@@ -41,14 +41,30 @@ def set_up_fourier(fourier: Fourier, least_size: int) -> None:
 @kernel
 def transform(fourier: Fourier) -> None:
     half = fourier.length // 2
-    for i in range(half):
-        source = 2 * np.int64(fourier.order[i])
-        fourier.reals[i], fourier.imaginaries[i] = fourier.wave[source], fourier.wave[source + 1]
-    bins = 1
+    _transform_fours(fourier, half)
+    bins = 4
     while bins < half:
         _join_pairs(fourier, bins)
         bins *= 2
     _separate(fourier, half)
+
+
+@kernel
+def _transform_fours(fourier: Fourier, half: int) -> None:
+    """The first two stages, which only turn by right angles, as the samples are put in order."""
+    wave, re, im = fourier.wave, fourier.reals, fourier.imaginaries
+    for group in range(half // 4):
+        i = np.uint32(4 * group)
+        a = np.uint32(2 * fourier.order[i])
+        b, c, d = np.uint32(a + half), np.uint32(a + half // 2), np.uint32(a + 3 * half // 2)
+        sum_re, sum_im = wave[a] + wave[b], wave[a + 1] + wave[b + 1]
+        gap_re, gap_im = wave[a] - wave[b], wave[a + 1] - wave[b + 1]
+        odd_sum_re, odd_sum_im = wave[c] + wave[d], wave[c + 1] + wave[d + 1]
+        odd_gap_re, odd_gap_im = wave[c] - wave[d], wave[c + 1] - wave[d + 1]
+        re[i], im[i] = sum_re + odd_sum_re, sum_im + odd_sum_im
+        re[i + 1], im[i + 1] = gap_re + odd_gap_im, gap_im - odd_gap_re
+        re[i + 2], im[i + 2] = sum_re - odd_sum_re, sum_im - odd_sum_im
+        re[i + 3], im[i + 3] = gap_re - odd_gap_im, gap_im + odd_gap_re
 
 
 @kernel

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import click
 
-from tests.benchmarks.accuracy import score_set
+from tests.benchmarks.accuracy import score_set, score_way
 from tests.benchmarks.scoring import RULES, Figures
 from tests.benchmarks.script import run
 from tests.benchmarks.takes import CORPUS, find_sets
@@ -26,9 +26,10 @@ ALLOWED_RISE = {
 ALLOWED_HELD_FALL = 0.5
 
 
-def read_baseline() -> dict[str, Figures]:
+def read_baseline(way: str | None = None) -> dict[str, Figures]:
+    """All of it, or the sets of one way: "" (one note, live), "chords" or "file"."""
     baseline: dict[str, Figures] = json.loads(BASELINE.read_text())
-    return baseline
+    return {name: old for name, old in baseline.items() if way in (None, name.partition(":")[2])}
 
 
 def write_baseline(results: Mapping[str, Figures]) -> None:
@@ -58,14 +59,17 @@ def drops(baseline: Mapping[str, Figures], results: Mapping[str, Figures]) -> It
         yield f"all sets: {total:g} more missed or extra notes"
 
 
-def score_corpus() -> dict[str, Figures]:
-    return {s.name: score_set(s).figures(RULES[s.instrument]) for s in find_sets(CORPUS)}
+def score_corpus(way: str) -> dict[str, Figures]:
+    sets = find_sets(CORPUS)
+    if way:
+        return score_way(sets, way)
+    return {s.name: score_set(s).figures(RULES[s.instrument]) for s in sets if not s.has_chords}
 
 
 @click.command()
 def main() -> None:
     """Make today's accuracy on the corpus the baseline."""
-    write_baseline(score_corpus())
+    write_baseline(score_corpus("") | score_corpus("chords") | score_corpus("file"))
     click.echo(f"Wrote {BASELINE}")
 
 

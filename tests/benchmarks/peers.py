@@ -14,3 +14,13 @@ QUOTED = {
     "bass-plucks": ("0.577, 53", "0.754, 76", "0.607"),
     "bass-runs": ("0.697, 56", "0.649, 107", "0.786"),
 }
+# Basic Pitch's F1 within 50 ms of the attack, the better of two settings for each set.
+OFFLINE = {
+    "chords": "0.892",
+    "double-stops": "0.908",
+    "arpeggios": "0.853",
+    "comping": "0.662",
+    "played": "0.898",
+    "acoustic": "0.830",
+    "techniques": "0.762",
+}

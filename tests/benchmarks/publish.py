@@ -12,6 +12,7 @@ from typing import get_args
 import click
 
 from midiconv.bench.measure import measure
+from midiconv.config.loading import load_config
 from midiconv.config.schema import Config
 from midiconv.errors import MidiconvError
 from midiconv.tracking.settings import Detector, Response
@@ -22,9 +23,10 @@ from tests.benchmarks.accuracy import (
     cell,
     score_set,
     score_takes,
+    score_way,
 )
 from tests.benchmarks.baseline import BASELINE, drops, read_baseline, write_baseline
-from tests.benchmarks.peers import PEERS, QUOTED
+from tests.benchmarks.peers import OFFLINE, PEERS, QUOTED
 from tests.benchmarks.scoring import RULES, Figures, Score, pooled
 from tests.benchmarks.script import run, table
 from tests.benchmarks.speed import minutes_option, race_all, rounds_option, speed_table
@@ -51,21 +53,60 @@ def fill(page: str, sections: Mapping[str, str]) -> str:
 
 def comparison_table(by_detector: Mapping[str, Mapping[str, Figures]]) -> str:
     """Each set's result for each detector, then for each peer."""
-
-    def summary(figures: Figures) -> str:
-        if not figures["notes"]:
-            return f"{cell(figures, 'extra')} extra"
-        return ", ".join(filter(None, (cell(figures, name) for name in COMPARED)))
-
     rows = (
         [
             name,
-            *(summary(results[name]) for results in by_detector.values()),
+            *(_summary(results[name]) for results in by_detector.values()),
             *QUOTED.get(name, [""] * len(PEERS)),
         ]
         for name in by_detector[DEFAULT_DETECTOR]
     )
     return table(["Set", *(f"`{each}`" for each in by_detector), *PEERS], rows)
+
+
+def chords_table(results: Mapping[str, Figures]) -> str:
+    """From figures by SET:chords."""
+    names = ("notes", "f1", "missed", "extra", "lat50", "lat95")
+    rows = (
+        [name.partition(":")[0], *(cell(figures, each) for each in names)]
+        for name, figures in results.items()
+    )
+    return table(["Set", *names], rows)
+
+
+def hindsight_table(results: Mapping[str, Figures]) -> str:
+    """From figures by SET:file."""
+    names = ("f1", "missed", "extra", "lat95")
+    rows = (
+        [name, *(cell(results[f"{name}:file"], each) for each in names), quoted]
+        for name, quoted in OFFLINE.items()
+    )
+    return table(["Set", *names, f"f1 of {PEERS[-1]}"], rows)
+
+
+def _summary(figures: Figures) -> str:
+    if not figures["notes"]:
+        return f"{cell(figures, 'extra')} extra"
+    return ", ".join(filter(None, (cell(figures, name) for name in COMPARED)))
+
+
+def _chords_headline(results: Mapping[str, Figures]) -> str:
+    titles = {
+        "chords": "Strums, mixed from an electric guitar's notes",
+        "double-stops": "Double stops, the same",
+        "arpeggios": "Arpeggios, the same",
+        "comping": "Real chord playing, through a microphone",
+    }
+    rows = (
+        [
+            title,
+            "{f1:.3f} at {lat50:.0f} ms".format(**results[f"{name}:chords"]),
+            cell(results[f"{name}:file"], "f1"),
+            OFFLINE[name],
+        ]
+        for name, title in titles.items()
+    )
+    return table(["F1 with `--chords`", "Live", "From a file", "Basic Pitch, from a file"], rows)
 
 
 def details_table(results: Mapping[str, Figures]) -> str:
@@ -111,8 +152,10 @@ def _detector_results(sets: list[TakeSet], detector: str) -> dict[str, Figures]:
 
 def _timing_sections(minutes: int, rounds: int) -> dict[str, str]:
     click.echo("Timing; keep the machine quiet.", err=True)
+    chords = load_config(overrides={"tracking.chords": True})
     return {
         "machine": table(["Figure", "Value"], measure(Config(), BENCH_S).rows()),
+        "machine_chords": table(["With `--chords`", "Value"], measure(chords, BENCH_S).rows()),
         "speed": speed_table(race_all(CORPUS, minutes, rounds), rounds),
         "hardware": _hardware(),
     }
@@ -144,8 +187,9 @@ def main(minutes: int, rounds: int, no_timing: bool) -> None:
         click.echo(speed_table(race_all(None, minutes, rounds), rounds))
         click.echo(f"\nThere is no corpus in {CORPUS}, so nothing was rewritten.")
         return
-    sets = find_sets(CORPUS)
-    if lacking := QUOTED.keys() - {takes.name for takes in sets}:
+    all_sets = find_sets(CORPUS)
+    sets = [takes for takes in all_sets if not takes.has_chords]
+    if lacking := {*QUOTED, *OFFLINE} - {takes.name for takes in all_sets}:
         raise MidiconvError(f"{CORPUS} lacks the sets {', '.join(sorted(lacking))}.")
 
     sections = {} if no_timing else _timing_sections(minutes, rounds)
@@ -159,10 +203,14 @@ def main(minutes: int, rounds: int, no_timing: bool) -> None:
     sections["accuracy"] = comparison_table(by_detector)
     sections["details"] = details_table(results)
     sections["response"] = _response_table(sets, scores)
+    chords, files = score_way(all_sets, "chords"), score_way(all_sets, "file")
+    sections["chords"], sections["hindsight"] = chords_table(chords), hindsight_table(files)
+    results = results | chords | files
     click.echo("\n\n".join(sections.values()))
 
     PAGE.write_text(fill(PAGE.read_text(), sections))
-    README.write_text(fill(README.read_text(), {"headline": _headline(results)}))
+    headlines = {"headline": _headline(results), "chords": _chords_headline(results)}
+    README.write_text(fill(README.read_text(), headlines))
     plucks = {"guitar": scores["plucks"], "bass": scores["bass-plucks"]}
     draw_latency(plucks, IMAGES / "latency.png")
     draw_tracking(IMAGES / "tracking.png")

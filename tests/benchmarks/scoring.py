@@ -13,7 +13,6 @@ from tests.benchmarks.takes import Label
 
 Figures = dict[str, float]
 
-EARLY_S = 0.02
 STEP_S = 0.001
 IN_TUNE_CENTS = 50
 # A note-off is timed only if no other note starts within this time of the mute.
@@ -25,9 +24,12 @@ class Rules(NamedTuple):
     settle_s: float  # the pitch is judged from this long after the attack
     low_below: float
     high_from: float
+    early_s: float = 0.02
 
 
 RULES = {"guitar": Rules(0.1, 0.04, 47.5, 58.5), "bass": Rules(0.15, 0.08, 32.5, 42.5)}
+# In played timing a note-on must be this close to the attack, on either side.
+PLAYED_WITHIN_S = 0.05
 
 
 class Hit(NamedTuple):
@@ -117,7 +119,9 @@ def score_take(
 
 def _answers(note: Note, label: Label, rules: Rules) -> bool:
     latest = (label.offset_s if label.optional else label.onset_s) + rules.late_s
-    return label.onset_s - EARLY_S <= note.on_s <= latest and abs(note.key - label.pitch) <= 0.5
+    return (
+        label.onset_s - rules.early_s <= note.on_s <= latest and abs(note.key - label.pitch) <= 0.5
+    )
 
 
 def _ends_alone(label: Label, labels: list[Label]) -> bool:

@@ -17,17 +17,19 @@ from numpy.typing import NDArray
 
 from midiconv.bench.measure import time_engine
 from midiconv.bench.workload import SAMPLE_RATE, busy_playing
+from midiconv.config.loading import load_config
 from midiconv.config.schema import Config
 from midiconv.errors import MidiconvError, reason
 from midiconv.files.audio_reader import AudioFile
 from tests.benchmarks.script import folder_argument, run, table
-from tests.benchmarks.takes import CORPUS, find_sets
+from tests.benchmarks.takes import CORPUS, TakeSet, find_sets
 
 Audio = NDArray[np.float32]
 
 AUBIO_PYTHON = "/usr/bin/python3"
 WINDOW, HOP, SILENCE_DB = 512, 256, -50
 SYNTHESIZED_S = 30
+CHORDS_S = 90
 SHORT_FILE_S = 0.1
 
 minutes_option = click.option(
@@ -49,6 +51,13 @@ class Race(NamedTuple):
     aubio_s: float
 
 
+class Work(NamedTuple):
+    name: str
+    audio: Audio
+    rate: int
+    settings: dict[str, object] | None = None
+
+
 def speed_table(races: list[Race], rounds: int) -> str:
     rows = (
         [name, f"{s:.0f} s", f"{s / ours:.0f}", f"{s / aubio:.0f}", f"{aubio / ours:.2f}"]
@@ -61,20 +70,28 @@ def speed_table(races: list[Race], rounds: int) -> str:
 def race_all(folder: Path | None, minutes: int, rounds: int) -> list[Race]:
     """With no folder, the long file is synthesized too."""
     synthesized = busy_playing(Config().tracking, SYNTHESIZED_S)
-    source, rate = _excerpts(folder, 60 * minutes) if folder else (synthesized, SAMPLE_RATE)
+    sets = find_sets(folder) if folder else []
+    single = [takes for takes in sets if not takes.has_chords]
+    source, rate = _excerpts(single, 60 * minutes) if single else (synthesized, SAMPLE_RATE)
     long = np.resize(source, 60 * minutes * rate)
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        races = [_race_engines("synthesized attacks", synthesized, SAMPLE_RATE, scratch, rounds)]
-        if folder:
-            races.append(_race_engines("recordings", long, rate, scratch, rounds))
+        works = [Work("synthesized attacks", synthesized, SAMPLE_RATE)]
+        if single:
+            works.append(Work("recordings", long, rate))
+            works.append(Work("recordings, network off", long, rate, {"tracking.network": False}))
+        if chords := [takes for takes in sets if takes.has_chords]:
+            works.append(
+                Work("`--chords`", *_excerpts(chords, CHORDS_S), {"tracking.chords": True})
+            )
+        races = [_race_engines(work, scratch, rounds) for work in works]
         return [*races, *_race_commands(long, rate, scratch, rounds)]
 
 
-def _excerpts(folder: Path, seconds: int) -> tuple[Audio, int]:
+def _excerpts(sets: list[TakeSet], seconds: int) -> tuple[Audio, int]:
     """An equal share from the start of each take that has the commonest sample rate."""
     rates = {}
-    for take in (take for takes in find_sets(folder) for take in takes.takes):
+    for take in (take for takes in sets for take in takes.takes):
         with AudioFile(take) as audio:
             rates[take] = audio.sample_rate
     rate, count = Counter(rates.values()).most_common(1)[0]
@@ -86,13 +103,15 @@ def _excerpts(folder: Path, seconds: int) -> tuple[Audio, int]:
     return np.concatenate(parts), rate
 
 
-def _race_engines(name: str, audio: Audio, rate: int, scratch: Path, rounds: int) -> Race:
+def _race_engines(work: Work, scratch: Path, rounds: int) -> Race:
+    name, audio, rate, settings = work
+    config = load_config(overrides=settings)
     samples = scratch / "samples.npy"
     np.save(samples, audio)
     timer = Path(__file__).with_name("aubio_timer.py")
     ours, aubio = _best_in_turn(
         rounds,
-        lambda: time_engine(Config(), audio[:, None], rate),
+        lambda: time_engine(config, audio[:, None], rate),
         lambda: float(_run(AUBIO_PYTHON, timer, samples, rate, WINDOW, HOP, SILENCE_DB)),
     )
     return Race(f"Engine, {name}", len(audio) / rate, ours, aubio)
@@ -103,13 +122,13 @@ def _race_commands(audio: Audio, rate: int, scratch: Path, rounds: int) -> Itera
     for name, samples in (("long", audio), ("short", audio[: round(SHORT_FILE_S * rate)])):
         wav = scratch / f"{name}.wav"
         soundfile.write(wav, samples, rate, subtype="PCM_16")
-        convert = ("convert", wav, "--force", "--config", os.devnull)
+        convert = ("convert", wav, "--timing", "live", "--force", "--config", os.devnull)
         timers.append(_timed(sys.executable, "-m", "midiconv", *convert))
         timers.append(_timed("aubionotes", "-i", wav, "-B", WINDOW, "-H", HOP, "-s", SILENCE_DB))
     ours, aubio, our_start, aubio_start = _best_in_turn(rounds, *timers)
     seconds = len(audio) / rate
-    yield Race("`convert`, whole process", seconds, ours, aubio)
-    yield Race("`convert`, less start-up", seconds, ours - our_start, aubio - aubio_start)
+    yield Race("`convert --timing live`", seconds, ours, aubio)
+    yield Race("The same, less start-up", seconds, ours - our_start, aubio - aubio_start)
 
 
 def _best_in_turn(rounds: int, *timers: Callable[[], float]) -> list[float]:

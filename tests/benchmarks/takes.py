@@ -11,6 +11,7 @@ from midiconv.errors import MidiconvError
 
 CORPUS = Path(__file__).parents[3] / "shared" / "corpus"
 AUDIO_SUFFIXES = {".aif", ".aiff", ".flac", ".mp3", ".ogg", ".wav"}
+CHORD_SETS = ("chords", "double-stops", "arpeggios", "comping")
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,10 @@ class TakeSet:
     @property
     def instrument(self) -> str:
         return "bass" if self.name.startswith("bass") else "guitar"
+
+    @property
+    def has_chords(self) -> bool:
+        return self.name.startswith(CHORD_SETS)
 
     @property
     def has_exact_ends(self) -> bool:

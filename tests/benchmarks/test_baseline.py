@@ -6,9 +6,13 @@ from tests.support.takes import corpus_take
 OLD = {"notes": 100, "missed": 1, "extra": 1, "stuck": 0, "lat50": 10.0, "held": 99.0}
 
 
-def test_accuracy_on_the_corpus_has_not_dropped():
+@pytest.mark.parametrize(
+    "way", ["", *(pytest.param(way, marks=pytest.mark.slow) for way in ("chords", "file"))]
+)
+def test_accuracy_on_the_corpus_has_not_dropped(way):
     corpus_take("plucks")
-    worse = list(drops(read_baseline(), score_corpus()))
+    assert read_baseline(way)
+    worse = list(drops(read_baseline(way), score_corpus(way)))
     assert not worse, "\n".join([*worse, "If it is meant: python -m tests.benchmarks.baseline"])
 
 

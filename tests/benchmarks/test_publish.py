@@ -51,7 +51,17 @@ def test_the_docs_have_a_place_for_all_that_is_published():
     def markers(page):
         return re.findall(r"<!-- (\w+) -->.*?<!-- /\1 -->", page.read_text("utf-8"), re.DOTALL)
 
-    assert markers(PAGE) == ["hardware", "accuracy", "details", "response", "speed", "machine"]
-    assert markers(README) == ["headline"]
+    assert markers(PAGE) == [
+        "hardware",
+        "accuracy",
+        "details",
+        "response",
+        "chords",
+        "hindsight",
+        "speed",
+        "machine",
+        "machine_chords",
+    ]
+    assert markers(README) == ["headline", "chords"]
     assert (IMAGES / "latency.png").is_file()
     assert (IMAGES / "tracking.png").is_file()

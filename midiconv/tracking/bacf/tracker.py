@@ -72,6 +72,9 @@ def _track(
                 kind = tidiness(string) if source.tells_untidiness else TIDY
                 if kind != TIDY:
                     reports[written].kind, reports[written].time = kind, outbox.now
+                    reports[written].played = outbox.now - int(
+                        string.attack.age_ms * outbox.samples_per_ms
+                    )
                     written += 1
                 for slot in range(outbox.count):
                     reports[written] = outbox.second if slot else outbox.first

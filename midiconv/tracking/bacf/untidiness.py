@@ -8,21 +8,21 @@ from midiconv.dsp.history import past, recent
 from midiconv.tracking.bacf.state import String
 from midiconv.tracking.events import START
 
-# Kinds of report that are no note events.
+# Kinds of report that are no note events. Their `played` is the onset of the last attack.
 TIDY = 0
 UNTIDY = -1  # and has been for UNTIDY_MS
 DOUBTED = -2  # the note that starts now may be a blend of several strings
 
 # One string repeats better than this once its attack is over, and has a note by then.
 TIDY_MISMATCH = 0.12
-UNTIDY_MS = 40
+UNTIDY_MS = 30
 # What is left when a note has ended, or a hand touches the strings, is softer than this.
 LOUD_SHARE = 0.15
 # Two strings repeat together at a period whose fundamental neither of them sounds. Under this
 # share of the wave, a fundamental is missing.
 MISSING_SHARE = 0.05
 # Fret buzz makes an attack rough, but seldom as rough as a second string does.
-DOUBTED_MISMATCH = 0.3
+DOUBTED_MISMATCH = 0.17
 
 
 @kernel
@@ -36,10 +36,10 @@ def tidiness(string: String) -> int:
     least = max(string.threshold, LOUD_SHARE * string.background.playing_level)
     is_explained = note.sounding and string.follower.mismatch < TIDY_MISMATCH
     if is_explained or past(string.levels, 0) < least:
-        string.untidy_ms = 0
+        string.untidy_ms = max(string.untidy_ms - 2, 0)  # strings that beat are tidy now and then
         return TIDY
-    string.untidy_ms += 1
-    return TIDY if string.untidy_ms % UNTIDY_MS else UNTIDY
+    string.untidy_ms = (string.untidy_ms + 1) % UNTIDY_MS
+    return TIDY if string.untidy_ms else UNTIDY
 
 
 @kernel

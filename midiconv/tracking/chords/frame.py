@@ -18,7 +18,7 @@ from midiconv.tracking.chords.solo import post_solo
 from midiconv.tracking.chords.spectrum import analyse
 from midiconv.tracking.chords.starts import start_struck_notes
 from midiconv.tracking.chords.state import Hearing
-from midiconv.tracking.chords.vigil import is_alert, keep_vigil, trust_lead
+from midiconv.tracking.chords.vigil import is_alert, keep_vigil, rouse, trust_lead
 from midiconv.tracking.chords.voices import Voice, post, set_clock
 from midiconv.tracking.events import START, UPDATE
 
@@ -84,7 +84,8 @@ def _track_frame(hearing: Hearing, voices: Sequence[Voice]) -> None:
 def _hear_lead(hearing: Hearing, voices: Sequence[Voice], told: Report) -> None:
     lead = hearing.lead
     if told.kind in (UNTIDY, DOUBTED):
-        hearing.vigil.tidy_ms, lead.doubted = 0.0, told.kind == DOUBTED
+        lead.doubted = told.kind == DOUBTED
+        rouse(hearing, voices, told)
         return
     lead.latest = told
     lead.waiting = told.kind == START or (lead.waiting and told.kind == UPDATE)

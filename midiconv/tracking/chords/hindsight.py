@@ -24,8 +24,8 @@ LEAST_VOTES = 0.02
 # A stroke's score is its votes and its second look, from 0 to 1. These were chosen on the
 # validation clips of `training/`.
 SETTLED_SHARE = 0.8
-ENOUGH_SCORE = 0.48
-SECONDED_SCORE = 0.3
+ENOUGH_SCORE = 0.38
+SECONDED_SCORE = 0.25
 # The period tracker times and measures a lone note better, so it gets this long to speak first.
 LEAD_FIRST_MS = 25
 # SOUNDING follows the string this late.

@@ -13,22 +13,18 @@ from midiconv.tracking.chords import grid
 from midiconv.tracking.chords.grid import FRAME_MS, KEYS
 
 # A key is struck when its confidence, which starts from the network's log odds, reaches this.
-ENOUGH = 4.2
+ENOUGH = 2.6
 # Odds that last are better than odds that flicker: each frame's chance above DOUBT adds up.
 DOUBT = 0.35
-PER_EVIDENCE = 1.3
+PER_EVIDENCE = 0.9
 # The period tracker errs in other ways, so its word on a key adds to the odds.
 SECONDED = 2.25
 # A hand seldom sounds two neighbouring keys, but a sharp attack is heard on both.
-PER_NEIGHBOUR = 3.0
-# In a strum the strings mask each other, and one more is likely.
-PER_STRUMMED = 0.4
-MOST_STRUMMED = 3
-STRUM_MS = 70
+PER_NEIGHBOUR = 1.5
 # A stroke that was missed is played late, if the network's second look is this sure of it.
 SETTLED_ENOUGH = 1.0
 # A stroke is over once its chance is this low. No hand strikes a string again sooner.
-SPENT = 0.33
+SPENT = 0.25
 SHORTEST_REPEAT_MS = 45
 # A key rings above the first chance and is still below the second.
 RINGING = 0.9
@@ -53,14 +49,12 @@ class Keys:
 @kernel
 def weigh(keys: Keys, answers: Samples) -> None:
     """Call once a frame."""
-    strummed = 0
     for key in range(KEYS):
         struck = keys.struck[key] = chance(answers[grid.STRUCK, key])
         keys.sounding[key] = chance(answers[grid.SOUNDING, key])
         keys.settled[key], keys.share[key] = answers[grid.SETTLED, key], answers[grid.SHARE, key]
         keys.hammered[key] = chance(answers[grid.HAMMERED, key])
         keys.age_ms[key] = min(max(answers[grid.AGE, key], 0.0), 1.0) * grid.STRUCK_MS
-        strummed += keys.since_stroke_ms[key] < STRUM_MS
         stroke_is_later = keys.since_stroke_ms[key] - keys.age_ms[key] > SHORTEST_REPEAT_MS
         if stroke_is_later or (struck < SPENT and keys.since_stroke_ms[key] > SHORTEST_REPEAT_MS):
             keys.answered[key] = 0
@@ -71,7 +65,6 @@ def weigh(keys: Keys, answers: Samples) -> None:
         keys.confidence[key] = (
             answers[grid.STRUCK, key]
             + PER_EVIDENCE * keys.evidence[key]
-            + PER_STRUMMED * min(strummed, MOST_STRUMMED)
             - PER_NEIGHBOUR * max(keys.struck[key - 1], keys.struck[key + 1])
             - (1 - keys.sounding[key])
         )

@@ -40,6 +40,18 @@ def add_by_interval(row: Samples, weights: Samples, out: Samples) -> None:
     _add_tile(out, row, weights[KEYS - 1 :], KEYS, -1, 1, 7)
 
 
+@intrinsic  # type: ignore[untyped-decorator]
+def copy_row(_context: Any, source: Any, target: Any) -> Any:
+    """Copy the first KEYS values of one contiguous array to another."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        start, goal = _data_of(context, builder, signature, arguments)
+        cgutils.raw_memcpy(builder, goal, start, cgutils.intp_t(KEYS), _FLOAT_BYTES)
+        return context.get_dummy_value()
+
+    return (types.none(source, target), generate) if source.layout == target.layout == "C" else None
+
+
 @intrinsic(prefer_literal=True)  # type: ignore[untyped-decorator]
 def _add_tile(
     _context: Any,
@@ -59,10 +71,7 @@ def _add_tile(
         return None
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        out_data, weight_data, row_data = (
-            context.make_array(kind)(context, builder, value).data
-            for kind, value in zip(signature.args[:3], arguments, strict=False)
-        )
+        out_data, weight_data, row_data = _data_of(context, builder, signature, arguments)
         count, stride = arguments[3:5]
 
         def vectors(data: Any, row: Any, step: Any) -> list[Any]:
@@ -89,6 +98,15 @@ def _add_tile(
         return context.get_dummy_value()
 
     return types.none(out, weights, rows, types.intp, types.intp, high, wide), generate
+
+
+def _data_of(context: Any, builder: Any, signature: Any, arguments: Any) -> list[Any]:
+    """Pointers to the first values of the arguments that are arrays."""
+    return [
+        context.make_array(kind)(context, builder, value).data
+        for kind, value in zip(signature.args, arguments, strict=True)
+        if isinstance(kind, types.Array)
+    ]
 
 
 def _load(builder: Any, pointers: list[Any]) -> list[Any]:

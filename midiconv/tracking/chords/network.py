@@ -22,7 +22,7 @@ from midiconv.tracking.chords.grid import (
     TOLD,
     WIDTH,
 )
-from midiconv.tracking.chords.lanes import add_by_interval, add_products
+from midiconv.tracking.chords.lanes import add_by_interval, add_products, copy_row
 
 TAP_PLANES = np.array([plane for plane, _ in TAPS])
 TAP_BANDS = np.array([FIRST_KEY_BAND + interval for _, interval in TAPS])
@@ -72,9 +72,7 @@ def answer(network: Network, planes: Samples) -> None:
 @kernel
 def read_taps(planes: Samples, taps: Samples) -> None:
     for tap in range(len(TAP_PLANES)):
-        source, target = planes[TAP_PLANES[tap], TAP_BANDS[tap] :], taps[tap]
-        for key in range(KEYS):
-            target[key] = source[key]
+        copy_row(planes[TAP_PLANES[tap]][TAP_BANDS[tap] :], taps[tap])
 
 
 @kernel

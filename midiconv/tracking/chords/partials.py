@@ -4,8 +4,8 @@ import math
 from collections.abc import Sequence
 
 from midiconv.dsp.compiler import kernel
+from midiconv.tracking.chords.bands import SEMITONES_PER_NEPER
 from midiconv.tracking.chords.grid import RATE, Window
-from midiconv.tracking.chords.planes import SEMITONES_PER_NEPER
 from midiconv.tracking.chords.spectrum import Spectrum, frequency_at
 from midiconv.tracking.chords.voices import Voice
 

@@ -10,29 +10,22 @@ from midiconv.dsp.correlation import mismatch
 from midiconv.dsp.history import History, recent
 from midiconv.dsp.records import Samples
 from midiconv.tracking.chords import grid
-from midiconv.tracking.chords.grid import BANDS, FIRST_KEY_BAND, KEYS, LOWEST_BAND, RATE
+from midiconv.tracking.chords.bands import BAND_HZ, Readings, measure_bands
+from midiconv.tracking.chords.grid import BANDS, FIRST_KEY_BAND, KEYS, RATE
 from midiconv.tracking.chords.lanes import add_products
 from midiconv.tracking.chords.spectrum import (
     MAX_BINS,
     Spectrum,
     analyse,
-    frequency_at,
-    row_of,
     set_up_spectrum,
 )
 
-BAND_HZ = 440 * 2 ** ((LOWEST_BAND + np.arange(BANDS) - 69) / 12)
-HALF_SEMITONE = 2 ** (1 / 24)
-SEMITONES_PER_NEPER = 12 / math.log(2)
-HEARD_BANDS = int(np.sum(BAND_HZ * HALF_SEMITONE < grid.TOP_HZ - 50))
 # Levels are measured against the strongest partial of late, down to this share of it.
 FLOOR_SHARE = np.float32(0.002)
 # That reference falls faster than a string fades, and the playing level far slower.
 REFERENCE_FADE = 10 ** (-30 / 20 * grid.FRAME_MS / 1000)
 PLAYING_FADE = 10 ** (-1 / 20 * grid.FRAME_MS / 1000)
 LEAST_REFERENCE = 1e-6
-MAX_DETUNING_SEMITONES = 2.0
-IN_TUNE_SEMITONES = 0.8
 # Strings are out of tune by about this share, which blurs the teeth of a comb as they go up.
 TUNING_SPREAD = 0.009
 # Periods are compared from an octave below the keys to an octave above.
@@ -51,6 +44,7 @@ class Describer:
     medium: View
     long: View
     planes: Annotated[Samples, grid.PLANES, BANDS]
+    readings: Readings  # scratch
     roots: Annotated[Samples, 2 * MAX_BINS]  # scratch: the compressed magnitudes, then the fresh
     combs: Annotated[Samples, 2, KEYS]  # scratch
     reference: float
@@ -103,49 +97,8 @@ def fade(describer: Describer) -> None:
 @kernel
 def _describe_view(describer: Describer, view: View, planes: Samples) -> None:
     floor = np.float32(FLOOR_SHARE * describer.reference)
-    _measure_bands(view.spectrum, floor, planes)
+    measure_bands(view.spectrum, describer.readings, floor, planes)
     _comb(describer, view, floor, planes)
-
-
-@kernel
-def _measure_bands(spectrum: Spectrum, floor: np.float32, planes: Samples) -> None:
-    magnitudes = spectrum.magnitudes[spectrum.newest]
-    earlier = spectrum.magnitudes[row_of(spectrum, spectrum.lag)]
-    measured, frequency = -1, 0.0
-    for band in range(HEARD_BANDS):
-        centre = BAND_HZ[band] / spectrum.bin_hz
-        place = _strongest(magnitudes, centre)
-        level = _above(magnitudes, place, floor)
-        if int(place + 0.5) != measured:
-            measured = int(place + 0.5)
-            frequency = frequency_at(spectrum, measured)
-        detuning = SEMITONES_PER_NEPER * (frequency / BAND_HZ[band] - 1)
-        detuning = min(max(detuning, -MAX_DETUNING_SEMITONES), MAX_DETUNING_SEMITONES)
-        planes[grid.LEVEL, band] = level / 3 - 1
-        planes[grid.DETUNING, band] = detuning * level / 6
-        planes[grid.IN_TUNE, band] = max(1 - abs(detuning) / IN_TUNE_SEMITONES, 0.0) * level / 3
-        planes[grid.RISE, band] = level - _above(earlier, place, floor)
-        planes[grid.FRESH, band] = _above(spectrum.fresh, place, floor) / 3 - 0.5
-
-
-@kernel
-def _strongest(magnitudes: Samples, centre: float) -> float:
-    """The strongest bin within half a semitone, or the centre itself where bins are scarce."""
-    first, last = int(centre / HALF_SEMITONE) + 1, int(centre * HALF_SEMITONE)
-    if last <= first:
-        return centre
-    best = first
-    for k in range(first + 1, last + 1):
-        best = k if magnitudes[k] > magnitudes[best] else best
-    return float(best)
-
-
-@kernel
-def _above(magnitudes: Samples, place: float, floor: np.float32) -> float:
-    """Nepers above the floor, read between two bins."""
-    k = int(place)
-    magnitude = magnitudes[k] + np.float32(place - k) * (magnitudes[k + 1] - magnitudes[k])
-    return float(np.log(np.float32(1) + magnitude / floor))
 
 
 @kernel

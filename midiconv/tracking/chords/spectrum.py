@@ -90,13 +90,19 @@ def _find_fresh(spectrum: Spectrum) -> None:
 
 
 @kernel
-def frequency_at(spectrum: Spectrum, k: int) -> float:
-    """The frequency of what sounds in a bin, from its phase's advance over the last frame."""
+def turn_at(spectrum: Spectrum, k: int) -> tuple[float, float]:
+    """A complex number whose angle is the advance of a bin's phase over the last frame."""
     re, im, now, last = spectrum.reals, spectrum.imaginaries, spectrum.newest, row_of(spectrum, 1)
-    advance = math.atan2(
-        im[now, k] * re[last, k] - re[now, k] * im[last, k],
+    return (
         re[now, k] * re[last, k] + im[now, k] * im[last, k],
+        im[now, k] * re[last, k] - re[now, k] * im[last, k],
     )
-    turns = advance / (2 * math.pi)
+
+
+@kernel
+def frequency_at(spectrum: Spectrum, k: int) -> float:
+    """The frequency of what sounds in a bin, from that advance."""
+    re, im = turn_at(spectrum, k)
+    turns = math.atan2(im, re) / (2 * math.pi)
     whole_turns = math.floor(k * spectrum.bin_hz * HOP / RATE - turns + 0.5)
     return (whole_turns + turns) * RATE / HOP

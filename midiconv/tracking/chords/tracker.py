@@ -21,7 +21,6 @@ from midiconv.tracking.chords.partials import CALM_WINDOW
 from midiconv.tracking.chords.planes import set_up_describer
 from midiconv.tracking.chords.spectrum import set_up_spectrum
 from midiconv.tracking.chords.state import Hearing
-from midiconv.tracking.chords.vigil import TIDY_MS
 from midiconv.tracking.chords.voices import NOBODY, Voice
 from midiconv.tracking.chords.weights import shipped_weights
 from midiconv.tracking.events import END, NoteEvent
@@ -115,7 +114,6 @@ def _set_up(hearing: Hearing, settings: TrackerSettings, sample_rate: int) -> No
     hearing.one_note = not settings.chords
     hearing.solo.playing = hearing.solo.chosen = NOBODY
     hearing.vigil.on_demand = not (settings.chords or settings.hindsight)
-    hearing.vigil.tidy_ms = TIDY_MS
     if settings.hindsight:
         set_up_spectrum(hearing.delayed, grid.WINDOWS[1])
         hearing.delay_frames = AHEAD_FRAMES

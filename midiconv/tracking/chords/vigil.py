@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 
 from midiconv.dsp.compiler import kernel
-from midiconv.dsp.history import past
+from midiconv.dsp.history import HISTORY_LENGTH, past
 from midiconv.tracking.bacf.reports import Report
-from midiconv.tracking.chords import grid
 from midiconv.tracking.chords.grid import FRAME_MS, HOP, KEYS, LOWEST_KEY
 from midiconv.tracking.chords.keys import forget, mark_answered
 from midiconv.tracking.chords.planes import analyse_views, fade
-from midiconv.tracking.chords.spectrum import KEPT_FRAMES
+from midiconv.tracking.chords.spectrum import KEPT_FRAMES, LONGEST
 from midiconv.tracking.chords.state import Hearing
 from midiconv.tracking.chords.voices import Voice, count_sounding
 from midiconv.tracking.events import END, START
@@ -19,8 +18,9 @@ from midiconv.tracking.events import END, START
 QUIET_MS = 200
 # Strings that have been left ringing once will soon be again.
 TIDY_MS = 1000
-# A network that is woken starts this far back, before the onset that made the wave untidy.
-REPLAY_FRAMES = int(grid.STRUCK_MS / FRAME_MS) - 1
+# A network that is woken starts this long before the last onset, as far as the wave is kept.
+BEFORE_MS = 10
+MOST_REPLAYED = (HISTORY_LENGTH - LONGEST) // HOP - KEPT_FRAMES - 1
 # It catches up by hearing this many frames in the time of one, so that no block takes long.
 CATCH_UP_FRAMES = 4
 
@@ -34,9 +34,6 @@ def keep_vigil(hearing: Hearing, voices: Sequence[Voice]) -> int:
     vigil.tidy_ms += FRAME_MS
     if not vigil.on_demand:
         vigil.awake = vigil.quiet_ms <= QUIET_MS
-    elif not vigil.awake and vigil.tidy_ms < TIDY_MS:
-        _wake(hearing, voices)
-        return 0
     elif vigil.awake and vigil.tidy_ms > TIDY_MS:
         _hand_back(hearing, voices, sounding)
     if not vigil.awake:
@@ -73,14 +70,22 @@ def trust_lead(hearing: Hearing, voices: Sequence[Voice], told: Report) -> None:
 
 
 @kernel
-def _wake(hearing: Hearing, voices: Sequence[Voice]) -> None:
-    hearing.vigil.awake, hearing.vigil.backlog = True, REPLAY_FRAMES
-    for back in range(REPLAY_FRAMES + KEPT_FRAMES - 1, REPLAY_FRAMES - 1, -1):
-        analyse_views(hearing.describer, hearing.intake.wave, back * HOP)
+def rouse(hearing: Hearing, voices: Sequence[Voice], told: Report) -> None:
+    """Take the period tracker's word that the wave is untidy."""
+    vigil, voice = hearing.vigil, voices[hearing.lead.voice]
+    vigil.tidy_ms = 0.0
+    if vigil.awake:
+        return
+    onset, start = told.played, hearing.lead.start.played
+    if told.time - start < MOST_REPLAYED * FRAME_MS * voice.outbox.samples_per_ms:
+        onset = min(onset, start)
+    ago_ms = (told.time - onset) / voice.outbox.samples_per_ms + BEFORE_MS
+    vigil.awake, vigil.backlog = True, min(int(ago_ms / FRAME_MS), MOST_REPLAYED)
+    for back in range(vigil.backlog + KEPT_FRAMES - 1, vigil.backlog - 1, -1):
+        analyse_views(hearing.describer, hearing.intake.wave, back * HOP + hearing.intake.filled)
     hearing.network.memories.fill(0)
     hearing.calm_frames = 0
     forget(hearing.keys)
-    voice = voices[hearing.lead.voice]
     if voice.note.sounding:
         age_ms = (voice.outbox.now - hearing.lead.start.played) / voice.outbox.samples_per_ms
         voice.note.age_ms = int(age_ms)
