@@ -20,7 +20,7 @@ FILE = click.Path(dir_okay=False, path_type=Path)
 
 @click.command(context_settings={"show_default": True})
 @click.argument("notes", type=click.Path(exists=True, file_okay=False, path_type=Path))
-@click.option("--steps", type=click.IntRange(0), default=26_000, help="0 validates what ships.")
+@click.option("--steps", type=click.IntRange(0), default=44_000, help="0 validates what ships.")
 @click.option("--seed", type=click.IntRange(0), default=0)
 @click.option("--out", type=FILE, default=WEIGHTS, help="Where the weights go.")
 @click.option("--checkpoint", type=FILE, default="build/chords.pt", help="Resumed if it exists.")

@@ -18,7 +18,7 @@ from midiconv.tracking.chords.planes import Describer, describe, set_up_describe
 from training.labels import label
 from training.material import Material
 from training.model import blank_memories
-from training.studio import Clip, record
+from training.studio import Clip, record, record_plainly
 
 STREAMS = 8
 CHUNK_FRAMES = 40
@@ -70,9 +70,9 @@ def batch_of(parts: list[tuple[Example, int]], frames: int) -> tuple[Tensor, Ten
 class Feed:
     """The network's memories carry on from batch to batch, as they do live."""
 
-    def __init__(self, rng: Generator, material: Material) -> None:
+    def __init__(self, rng: Generator, material: Material, plain_share: float) -> None:
         self.memories = blank_memories(STREAMS)
-        self._rng, self._material = rng, material
+        self._rng, self._material, self._plain_share = rng, material, plain_share
         self._pool: list[Example] = []
         self._drawn = 0
         chunks = CLIP_SECONDS * RATE // HOP // CHUNK_FRAMES
@@ -93,7 +93,9 @@ class Feed:
         self._drawn += 1
         if self._drawn % USES and len(self._pool) >= POOL_CLIPS // 10:
             return self._pool[self._rng.integers(len(self._pool))]
-        example = example_of(record(self._rng, self._material, CLIP_SECONDS))
+        is_plain = self._plain_share and self._rng.random() < self._plain_share
+        make = record_plainly if is_plain else record
+        example = example_of(make(self._rng, self._material, CLIP_SECONDS))
         self._pool = [*self._pool[1 - POOL_CLIPS :], example]
         return example
 

@@ -1,8 +1,10 @@
 """The training loop: seeded, and resumable from its last checkpoint."""
 
 import time
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import torch
@@ -19,13 +21,22 @@ from training.studio import record
 
 # How much each answer counts. The last three are asked only where a note begins.
 IMPORTANCE = torch.tensor([3.0, 1.0, 0.7, 0.3, 1.5, 1.0])
-LEARNING_RATE = 3e-3
 WEIGHT_DECAY = 0.03
 WARM_UP_STEPS = 150
-# The rate is held, then falls to nothing over this share of the steps.
+# In each round the rate is held, then falls to nothing over this share of the steps.
 COOLING_SHARE = 0.75
 CHECKPOINT_STEPS = 1000
 VALIDATION_CLIPS = 60
+
+
+class Round(NamedTuple):
+    ends_at: float  # as a share of all steps
+    rate: float
+    plain_share: float  # of the clips
+
+
+# The second round adds strings with no flaws, which are rare in life and hard to tell apart.
+ROUNDS = (Round(26 / 44, 3e-3, 0), Round(1, 1.2e-3, 0.12))
 
 
 @dataclass(frozen=True)
@@ -43,13 +54,11 @@ def fit(plan: Plan, material: Material, unheard: Material) -> Model:
     step = _resume(plan.checkpoint, model, optimiser)
     rng = np.random.default_rng(plan.seed)
     held_out = [example_of(record(rng, unheard, CLIP_SECONDS)) for _ in range(VALIDATION_CLIPS)]
-    feed = Feed(np.random.default_rng([plan.seed, step]), material)
     started, losses = time.monotonic(), []
-    while step < plan.steps:
+    for feed, rate in _schedule(plan, material, step):
         step += 1
-        cooling = (1 - step / plan.steps) / COOLING_SHARE
         for group in optimiser.param_groups:
-            group["lr"] = LEARNING_RATE * min(step / WARM_UP_STEPS, 1, cooling + 0.005)
+            group["lr"] = rate
         taps, targets, weights = feed.next_batch()
         loss = _losses(model(taps, feed.memories), targets, weights) @ IMPORTANCE
         optimiser.zero_grad()
@@ -69,6 +78,20 @@ def fit(plan: Plan, material: Material, unheard: Material) -> Model:
             )
             losses.clear()
     return model
+
+
+def _schedule(plan: Plan, material: Material, done: int) -> Iterator[tuple[Feed, float]]:
+    """The feed and the learning rate for each step that is left."""
+    start = 0
+    for each in ROUNDS:
+        end = round(each.ends_at * plan.steps)
+        if done < end:
+            done = max(done, start)
+            feed = Feed(np.random.default_rng([plan.seed, done]), material, each.plain_share)
+            for step in range(done - start + 1, end - start + 1):
+                cooling = (1 - step / (end - start)) / COOLING_SHARE
+                yield feed, each.rate * min(step / WARM_UP_STEPS, 1, cooling + 0.005)
+        start = end
 
 
 def _resume(checkpoint: Path, model: Model, optimiser: SOAP) -> int:

@@ -37,6 +37,7 @@ class Material:
     recorded: list[Guitar]
     sampled: list[Guitar]  # from a SoundFont
     modelled: list[Guitar]
+    plain: list[Guitar]  # modelled, with none of a real string's flaws
     noises: list[Samples]
     scores: list[NDArray[np.float64]]  # rows of onset, length, key and string
 

@@ -26,6 +26,7 @@ class Build:
     stiffness: float
     scatter: float  # of the partials' levels and phases, as a body causes
     pick_noise: float
+    is_plain: bool = False  # its strings do not beat, and fade evenly
 
 
 def model_guitar(rng: Generator) -> Guitar:
@@ -40,6 +41,26 @@ def model_guitar(rng: Generator) -> Guitar:
         scatter=rng.uniform(0.3, 0.9) if acoustic else rng.uniform(0, 0.35),
         pick_noise=rng.uniform(0, 0.35),
     )
+    return _guitar(rng, build)
+
+
+def plain_guitar(rng: Generator) -> Guitar:
+    """As a synthesizer or a sample library might sound, and often with a weak fundamental."""
+    build = Build(
+        pluck=rng.uniform(0.08, 0.3),
+        pickup=rng.uniform(0.05, 0.27) * (rng.random() < 0.8),
+        tilt=rng.uniform(0.6, 1.8),
+        softness_hz=10 ** rng.uniform(3.1, 4),
+        loss=10 ** rng.uniform(-0.2, 0.8),
+        stiffness=10 ** rng.uniform(-6, -4.2),
+        scatter=0,
+        pick_noise=rng.uniform(0, 0.1) * (rng.random() < 0.3),
+        is_plain=True,
+    )
+    return _guitar(rng, build)
+
+
+def _guitar(rng: Generator, build: Build) -> Guitar:
     keys = np.arange(35 + rng.integers(2), 91, 2)
     return Guitar(keys.astype(float), [_note(rng, build, int(key)) for key in keys])
 
@@ -47,6 +68,8 @@ def model_guitar(rng: Generator) -> Guitar:
 def _note(rng: Generator, build: Build, key: int) -> Samples:
     hz = 440 * 2 ** ((key - 69) / 12)
     shortening = 2 ** (np.clip(rng.integers(0, 10), key - 64, max(key - 40, 0)) / 12)
+    if build.is_plain:
+        shortening = 1
     number = np.arange(1, min(MAX_PARTIALS, int(TOP_HZ / hz)) + 1)
     stiffness = build.stiffness * shortening * rng.uniform(0.5, 2)
     partials = hz * number * np.sqrt((1 + stiffness * number**2) / (1 + 4 * stiffness))
@@ -64,11 +87,16 @@ def _note(rng: Generator, build: Build, key: int) -> Samples:
     decay = (hz / 200) ** 0.5 * rng.uniform(0.3, 1.6, len(number)) + build.loss * (
         partials / 1500
     ) ** 1.3
+    if build.is_plain:
+        decay = 1 + build.loss * partials / 1500
     split = 1 + rng.normal(0, 0.0008) + rng.normal(0, 0.0004, len(number))
     poles = np.r_[
         2j * np.pi * partials - decay, 2j * np.pi * partials * split - decay * rng.uniform(1, 5)
     ]
-    wave = _ring(np.r_[levels, levels * rng.uniform(0, 1.2)], np.exp(poles / NOTE_RATE))
+    wave = _ring(
+        np.r_[levels, levels * rng.uniform(0, 1.2) * (not build.is_plain)],
+        np.exp(poles / NOTE_RATE),
+    )
     rise = int(rng.uniform(0.0005, 0.003) * NOTE_RATE)
     wave[:rise] *= np.linspace(0, 1, rise)
     wave = np.r_[np.zeros(int(LEAD_S * NOTE_RATE) - rise // 4), wave / np.abs(wave).max()]

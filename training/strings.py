@@ -27,7 +27,10 @@ class Sound:
     peak: float
 
 
-def play(rng: Generator, guitar: Guitar, stroke: Stroke, detuning: float) -> Sound:
+def play(
+    rng: Generator, guitar: Guitar, stroke: Stroke, detuning: float, varied: bool = True
+) -> Sound:
+    """Unless `varied`, the note is as the guitar has it: no sharp attack and no other tone."""
     index = np.argmin(
         np.abs(guitar.pitches - stroke.key) + rng.uniform(0, 2.5, len(guitar.pitches))
     )
@@ -35,7 +38,7 @@ def play(rng: Generator, guitar: Guitar, stroke: Stroke, detuning: float) -> Sou
     times = times_of(BEFORE_S + stroke.length + AFTER_S) - BEFORE_S
     pitches, gains = _fingering(rng, stroke, times)
     # A hard pluck stretches the string, and a low string most.
-    sharpness = rng.exponential(np.interp(stroke.key, (36, 64), (0.14, 0.04)))
+    sharpness = rng.exponential(np.interp(stroke.key, (36, 64), (0.14, 0.04))) * varied
     sounded = pitches + detuning + min(sharpness, 0.7) * np.exp(-np.maximum(times, 0) / 0.07)
     speeds = 2 ** ((sounded - source_pitch) / 12)
     skipped = rng.uniform(0.015, 0.12) * stroke.hammered
@@ -60,7 +63,9 @@ def play(rng: Generator, guitar: Guitar, stroke: Stroke, detuning: float) -> Sou
 
     start = (LEAD_S + skipped - BEFORE_S * speeds[0]) * NOTE_RATE
     wave = _resample(source, start, speeds * NOTE_RATE / RATE, gains, smoothing)
-    for _ in range(rng.choice([0, 1, 1, 2])):  # as if plucked, or picked up, at another place
+    for _ in range(
+        rng.choice([0, 1, 1, 2]) * varied
+    ):  # as if plucked, or picked up, at another place
         delay = max(
             round(rng.uniform(0.03, 0.45) * RATE / (440 * 2 ** ((stroke.key - 69) / 12))), 1
         )

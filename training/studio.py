@@ -39,17 +39,14 @@ class Clip:
 
 
 def record(rng: Generator, material: Material, seconds: float, style: str | None = None) -> Clip:
-    style = style or str(rng.choice(list(STYLES), p=list(STYLES.values())))
+    style = style or _choose_style(rng)
     guitar, microphone = _choose_guitar(rng, material), rng.random() < MICROPHONE_CHANCE
     tuning = rng.normal(0, 0.09) + rng.normal(0, 0.045, 7)
-    dry = np.zeros(int(seconds * RATE), np.float32)
     sounds = [
         play(rng, guitar, stroke, tuning[stroke.string] + rng.normal(0, 0.03))
         for stroke in _compose(rng, material, style, seconds)
     ]
-    for sound in sounds:
-        noises.add(dry, sound.wave, sound.stroke.onset - BEFORE_S)
-
+    dry = _mix(sounds, seconds)
     audio = dry.copy()
     _add_hands(rng, material, audio, sounds)
     if rng.random() < 0.35:
@@ -60,6 +57,29 @@ def record(rng: Generator, material: Material, seconds: float, style: str | None
     audio *= (1 if sounds else 10 ** rng.uniform(-1, 0)) / (np.abs(audio).max() + 1e-9)
     audio += noises.background(rng, len(audio)) * (1 if sounds else 3) * (rng.random() < 0.95)
     return Clip(audio * np.float32(10 ** rng.uniform(-2, 0)), dry, sounds)
+
+
+def record_plainly(rng: Generator, material: Material, seconds: float) -> Clip:
+    """Strings in perfect tune, straight into the input. No beating tells their partials apart."""
+    guitar = material.plain[rng.integers(len(material.plain))]
+    strokes = _compose(rng, material, _choose_style(rng), seconds)
+    sounds = [play(rng, guitar, stroke, 0, varied=False) for stroke in strokes]
+    dry = _mix(sounds, seconds)
+    audio = dry / (np.abs(dry).max() + 1e-9) + noises.background(rng, len(dry)) * (
+        rng.random() < 0.4
+    )
+    return Clip((audio * 10 ** rng.uniform(-1.5, 0)).astype(np.float32), dry, sounds)
+
+
+def _choose_style(rng: Generator) -> str:
+    return str(rng.choice(list(STYLES), p=list(STYLES.values())))
+
+
+def _mix(sounds: list[Sound], seconds: float) -> Samples:
+    dry = np.zeros(int(seconds * RATE), np.float32)
+    for sound in sounds:
+        noises.add(dry, sound.wave, sound.stroke.onset - BEFORE_S)
+    return dry
 
 
 def _choose_guitar(rng: Generator, material: Material) -> Guitar:

@@ -13,22 +13,27 @@ from midiconv.tracking.chords import grid
 from midiconv.tracking.chords.grid import FRAME_MS, KEYS
 
 # A key is struck when its confidence, which starts from the network's log odds, reaches this.
-ENOUGH = 2.6
+ENOUGH = 2.9
 # Odds that last are better than odds that flicker: each frame's chance above DOUBT adds up.
 DOUBT = 0.35
-PER_EVIDENCE = 0.9
+PER_EVIDENCE = 1.3
 # The period tracker errs in other ways, so its word on a key adds to the odds.
 SECONDED = 2.25
 # A hand seldom sounds two neighbouring keys, but a sharp attack is heard on both.
-PER_NEIGHBOUR = 1.5
+PER_NEIGHBOUR = 2.0
+# A stroke that leaves nothing sounding was a click.
+PER_SILENCE = 2.5
 # A stroke that was missed is played late, if the network's second look is this sure of it.
 SETTLED_ENOUGH = 1.0
 # A stroke is over once its chance is this low. No hand strikes a string again sooner.
 SPENT = 0.25
 SHORTEST_REPEAT_MS = 45
-# A key rings above the first chance and is still below the second.
+# A key surely rings above the first chance, may above the second, and is still below the third.
 RINGING = 0.9
+MAY_RING = 0.5
 STILL = 0.2
+# A weak string is heard on and off, so a frame without it does not undo all that came before.
+RINGING_KEPT = 0.8
 
 
 class Keys:
@@ -66,7 +71,7 @@ def weigh(keys: Keys, answers: Samples) -> None:
             answers[grid.STRUCK, key]
             + PER_EVIDENCE * keys.evidence[key]
             - PER_NEIGHBOUR * max(keys.struck[key - 1], keys.struck[key + 1])
-            - (1 - keys.sounding[key])
+            - PER_SILENCE * (1 - keys.sounding[key])
         )
 
 
@@ -74,8 +79,9 @@ def weigh(keys: Keys, answers: Samples) -> None:
 def pass_time(keys: Keys) -> None:
     for key in range(KEYS):
         keys.since_stroke_ms[key] += FRAME_MS
-        rings = keys.sounding[key] > RINGING
-        keys.ringing_ms[key] = keys.ringing_ms[key] + FRAME_MS if rings else 0
+        rings = keys.sounding[key] > MAY_RING
+        ringing_ms = keys.ringing_ms[key]
+        keys.ringing_ms[key] = ringing_ms + FRAME_MS if rings else RINGING_KEPT * ringing_ms
 
 
 @kernel
@@ -96,7 +102,7 @@ def was_struck(keys: Keys, key: int) -> bool:
     """Whether a stroke that has no note yet has become plain since."""
     has_no_note = keys.since_stroke_ms[key] > grid.SETTLED_MS + grid.STRUCK_MS / 2
     is_plain = keys.settled[key] > SETTLED_ENOUGH + max(keys.enough - ENOUGH, 0.0)
-    return bool(has_no_note and is_plain and keys.sounding[key] > 0.5)
+    return bool(has_no_note and is_plain and keys.sounding[key] > MAY_RING)
 
 
 @kernel

@@ -6,7 +6,14 @@ from midiconv.dsp.compiler import kernel
 from midiconv.tracking.bacf.reports import report
 from midiconv.tracking.chords import grid
 from midiconv.tracking.chords.grid import LOWEST_KEY
-from midiconv.tracking.chords.keys import is_struck, mark_answered, sounding_at, was_struck
+from midiconv.tracking.chords.keys import (
+    MAY_RING,
+    RINGING,
+    is_struck,
+    mark_answered,
+    sounding_at,
+    was_struck,
+)
 from midiconv.tracking.chords.partials import strength_of, unpitched_share
 from midiconv.tracking.chords.state import Hearing, newest_spectrum
 from midiconv.tracking.chords.voices import (
@@ -56,6 +63,8 @@ def _is_seconded(hearing: Hearing, voices: Sequence[Voice], key: int) -> bool:
 def _was_missed(hearing: Hearing, voices: Sequence[Voice], key: int) -> bool:
     """A late note is worth its lateness only if the chord lacks it in every octave."""
     if hearing.voiced_ms[key] > 0 or voice_at(voices, LOWEST_KEY + key, BESIDE_SEMITONES) != NOBODY:
+        return False
+    if hearing.keys.sounding[key] < (MAY_RING if count_sounding(voices) > 1 else RINGING):
         return False
     for index in range(len(voices)):
         note = voices[index].note
