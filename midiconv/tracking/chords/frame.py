@@ -1,5 +1,6 @@
 """The compiled loop: every stage in order, for each frame and each of the lead's reports."""
 
+import math
 from collections.abc import Sequence
 
 from midiconv.dsp.compiler import entry_point, kernel
@@ -73,7 +74,7 @@ def _track_frame(hearing: Hearing, voices: Sequence[Voice]) -> None:
             weigh_ahead(hearing.future, answers, hearing.keys)
             analyse(hearing.delayed, intake.wave, hearing.delay_frames * grid.HOP)
         else:
-            weigh(hearing.keys, answers)
+            weigh(hearing.keys, answers, 20 * math.log10(hearing.peak / hearing.gate_open))
     if vigil.awake and vigil.backlog == 0:
         end_still_notes(hearing, voices)
         start_struck_notes(hearing, voices)

@@ -11,7 +11,7 @@ from midiconv.dsp.compiler import kernel
 from midiconv.dsp.records import Samples
 from midiconv.tracking.chords import grid
 from midiconv.tracking.chords.grid import FRAME_MS, KEYS
-from midiconv.tracking.chords.keys import SECONDED, Keys, chance, pass_time
+from midiconv.tracking.chords.keys import Keys, chance, pass_time
 
 STRUCK_FRAMES = int(grid.STRUCK_MS / FRAME_MS)
 AHEAD_FRAMES = int(grid.SETTLED_MS / FRAME_MS) + 1
@@ -24,7 +24,7 @@ LEAST_VOTES = 0.02
 # A stroke's score is its votes and its second look, from 0 to 1. These were chosen on the
 # validation clips of `training/`.
 SETTLED_SHARE = 0.8
-ENOUGH_SCORE = 0.38
+ENOUGH_SCORE = 0.44
 SECONDED_SCORE = 0.25
 # The period tracker times and measures a lone note better, so it gets this long to speak first.
 LEAD_FIRST_MS = 25
@@ -55,7 +55,7 @@ def weigh_ahead(future: Future, answers: Samples, keys: Keys) -> None:
             future.age_ms[key],
         )
         sure = score > ENOUGH_SCORE and age_ms >= LEAD_FIRST_MS
-        keys.confidence[key] = keys.enough + (1 if sure else -SECONDED / 2)
+        keys.confidence[key] = keys.enough + (1 if sure else -keys.seconded / 2)
         if score < SECONDED_SCORE:
             keys.confidence[key] = -math.inf
         keys.struck[key], keys.age_ms[key] = score, max(age_ms, 0.0)

@@ -13,16 +13,19 @@ from midiconv.tracking.chords import grid
 from midiconv.tracking.chords.grid import FRAME_MS, KEYS
 
 # A key is struck when its confidence, which starts from the network's log odds, reaches this.
-ENOUGH = 2.9
+ENOUGH = 3.5
 # Odds that last are better than odds that flicker: each frame's chance above DOUBT adds up.
 DOUBT = 0.35
 PER_EVIDENCE = 1.3
 # The period tracker errs in other ways, so its word on a key adds to the odds.
-SECONDED = 2.25
+SECONDED = 2.4
 # A hand seldom sounds two neighbouring keys, but a sharp attack is heard on both.
 PER_NEIGHBOUR = 2.0
 # A stroke that leaves nothing sounding was a click.
 PER_SILENCE = 2.5
+# A sound that barely opens the gate is more often a hand than a string.
+AT_THE_GATE = 4.0
+CLEAR_OF_GATE_DB = 20
 # A stroke that was missed is played late, if the network's second look is this sure of it.
 SETTLED_ENOUGH = 1.0
 # A stroke is over once its chance is this low. No hand strikes a string again sooner.
@@ -48,20 +51,21 @@ class Keys:
     answered: Annotated[Samples, KEYS]  # 1 while the stroke that is heard already has its note
     since_stroke_ms: Annotated[Samples, KEYS]
     ringing_ms: Annotated[Samples, KEYS]
-    enough: float  # ENOUGH, as the response setting moves it
+    enough: float  # ENOUGH and SECONDED, as the settings move them
+    seconded: float
 
 
 @kernel
-def weigh(keys: Keys, answers: Samples) -> None:
-    """Call once a frame."""
+def weigh(keys: Keys, answers: Samples, above_gate_db: float) -> None:
+    """Call once a frame, with the input's level."""
+    faintness = AT_THE_GATE * max(1 - above_gate_db / CLEAR_OF_GATE_DB, 0.0)
     for key in range(KEYS):
         struck = keys.struck[key] = chance(answers[grid.STRUCK, key])
         keys.sounding[key] = chance(answers[grid.SOUNDING, key])
         keys.settled[key], keys.share[key] = answers[grid.SETTLED, key], answers[grid.SHARE, key]
         keys.hammered[key] = chance(answers[grid.HAMMERED, key])
         keys.age_ms[key] = min(max(answers[grid.AGE, key], 0.0), 1.0) * grid.STRUCK_MS
-        stroke_is_later = keys.since_stroke_ms[key] - keys.age_ms[key] > SHORTEST_REPEAT_MS
-        if stroke_is_later or (struck < SPENT and keys.since_stroke_ms[key] > SHORTEST_REPEAT_MS):
+        if struck < SPENT and keys.since_stroke_ms[key] > SHORTEST_REPEAT_MS:
             keys.answered[key] = 0
         evidence = max(keys.evidence[key] + struck - DOUBT, 0.0)
         keys.evidence[key] = 0 if keys.answered[key] else evidence
@@ -72,6 +76,7 @@ def weigh(keys: Keys, answers: Samples) -> None:
             + PER_EVIDENCE * keys.evidence[key]
             - PER_NEIGHBOUR * max(keys.struck[key - 1], keys.struck[key + 1])
             - PER_SILENCE * (1 - keys.sounding[key])
+            - faintness
         )
 
 
@@ -94,7 +99,7 @@ def forget(keys: Keys) -> None:
 
 @kernel
 def is_struck(keys: Keys, key: int, seconded: bool) -> bool:
-    return not keys.answered[key] and keys.confidence[key] + SECONDED * seconded > keys.enough
+    return not keys.answered[key] and keys.confidence[key] + keys.seconded * seconded > keys.enough
 
 
 @kernel

@@ -17,6 +17,8 @@ LIKELY = 0.3
 MOST_WAIT_MS = 25
 # The other strings of a power chord are a fifth and an octave above its root.
 ROOT_STEPS = (7, 12)
+# A ghost has been found out by this age.
+GHOST_MS = 150
 
 
 class Solo:
@@ -24,6 +26,8 @@ class Solo:
     latest: Report  # what was last said of it
     chosen: int  # the voice that is about to be, or NOBODY
     start: Report  # of that voice
+    passed_over: int  # another voice of the same strum, or NOBODY
+    spare: Report  # the start of that one
     last_pluck: int  # when it was played
     last_played: int
 
@@ -44,6 +48,8 @@ def post_solo(
             elif index == solo.playing and (entry.kind == END or solo.chosen == NOBODY):
                 written = _say(solo, entry, outbox.now, reports, written)
         outbox.count = 0
+    if solo.playing == solo.chosen == NOBODY:
+        _fall_back(solo, voices)
     if solo.chosen == NOBODY:
         return written
     outbox = voices[solo.chosen].outbox
@@ -61,6 +67,8 @@ def post_solo(
 @kernel
 def _consider(solo: Solo, keys: Keys, start: Report, samples_per_ms: float) -> None:
     in_a_strum = start.played - solo.last_pluck < STRUM_GAP_MS * samples_per_ms
+    if not in_a_strum:
+        solo.passed_over = NOBODY
     solo.last_pluck = max(solo.last_pluck, start.played)
     if solo.chosen != NOBODY:
         takes_over = start.semitone < solo.start.semitone or start.string == solo.chosen
@@ -69,8 +77,22 @@ def _consider(solo: Solo, keys: Keys, start: Report, samples_per_ms: float) -> N
     else:
         was_misheard = sounding_at(keys, solo.latest.pitch) < 0.5
         takes_over = was_misheard or solo.latest.semitone - start.semitone in ROOT_STEPS
+    if takes_over and solo.chosen != NOBODY:
+        solo.passed_over, solo.spare = solo.chosen, solo.start
+    elif not takes_over and (solo.passed_over == NOBODY or start.semitone < solo.spare.semitone):
+        solo.passed_over, solo.spare = start.string, start
     if takes_over:
         solo.chosen, solo.start = start.string, start
+
+
+@kernel
+def _fall_back(solo: Solo, voices: Sequence[Voice]) -> None:
+    """If the note that was taken from a strum turns out a ghost, take another."""
+    if solo.passed_over != NOBODY:
+        note = voices[solo.passed_over].note
+        if note.sounding and note.semitone == solo.spare.semitone and note.age_ms < GHOST_MS:
+            solo.chosen, solo.start = solo.passed_over, solo.spare
+        solo.passed_over = NOBODY
 
 
 @kernel

@@ -27,6 +27,8 @@ from midiconv.tracking.events import END, START
 
 # The period tracker's word on a key stands for as long as the network may still agree.
 LEAD_WAITS_MS = 40
+# Several strings that ring are reported as untidy far more often than this.
+TRUSTED_AFTER_MS = 200
 # A note that was hard to hear is one of the softer strings of a chord.
 LATE_SHARE = 0.4
 # A hand reaches this far along one string, with a tap of the other.
@@ -43,9 +45,9 @@ def start_struck_notes(hearing: Hearing, voices: Sequence[Voice]) -> None:
         return
     for key in range(hearing.lowest, hearing.highest + 1):
         seconded = _is_seconded(hearing, voices, key)
-        if is_struck(hearing.keys, key, seconded):
+        if is_struck(hearing.keys, key, seconded) or (seconded and _is_beyond_doubt(hearing, key)):
             _start(hearing, voices, key, hearing.keys.age_ms[key], seconded)
-        elif was_struck(hearing.keys, key):
+        elif was_struck(hearing.keys, key) and not (hearing.one_note and _has_note(voices, key)):
             _start(hearing, voices, key, grid.STRUCK_MS + grid.FRAME_MS, False)
         elif hearing.keys.ringing_ms[key] > SECOND_CHANCE_MS and _was_missed(hearing, voices, key):
             _start(hearing, voices, key, SECOND_CHANCE_MS + grid.STRUCK_MS / 2, False)
@@ -57,6 +59,18 @@ def _is_seconded(hearing: Hearing, voices: Sequence[Voice], key: int) -> bool:
     if not lead.waiting or lead.start.semitone != LOWEST_KEY + key:
         return False
     return outbox.now - lead.start.time < LEAD_WAITS_MS * outbox.samples_per_ms
+
+
+@kernel
+def _is_beyond_doubt(hearing: Hearing, key: int) -> bool:
+    """A network that is only kept awake does not hold up the period tracker on a tidy wave."""
+    vigil = hearing.vigil
+    return vigil.on_demand and vigil.tidy_ms > TRUSTED_AFTER_MS and not hearing.keys.answered[key]
+
+
+@kernel
+def _has_note(voices: Sequence[Voice], key: int) -> bool:
+    return voice_at(voices, LOWEST_KEY + key, SAME_KEY_SEMITONES) != NOBODY
 
 
 @kernel

@@ -15,7 +15,7 @@ from midiconv.tracking.chords.following import VOICED_MS
 from midiconv.tracking.chords.frame import track
 from midiconv.tracking.chords.hindsight import AHEAD_FRAMES
 from midiconv.tracking.chords.intake import set_up_intake
-from midiconv.tracking.chords.keys import ENOUGH, forget
+from midiconv.tracking.chords.keys import ENOUGH, SECONDED, forget
 from midiconv.tracking.chords.network import set_up_network
 from midiconv.tracking.chords.partials import CALM_WINDOW
 from midiconv.tracking.chords.planes import set_up_describer
@@ -28,6 +28,9 @@ from midiconv.tracking.settings import CHORD_VOICES, TrackerSettings
 
 # Added to the log odds that a note needs.
 CAUTION = {"fast": -1.2, "balanced": 0.0, "careful": 3.0}
+# With one note at a time a wrong one also cuts off the right one, so the network's word alone
+# must be surer.
+ALONE_CAUTION = 1.5
 # The period tracker makes at most three reports in a millisecond.
 MOST_WAITING = 3 * round(2 * AHEAD_FRAMES * grid.FRAME_MS)
 
@@ -107,12 +110,16 @@ def _set_up(hearing: Hearing, settings: TrackerSettings, sample_rate: int) -> No
     set_up_spectrum(hearing.calm, CALM_WINDOW)
     interpreted(forget)(hearing.keys)
     hearing.keys.enough = ENOUGH + CAUTION[settings.response]
+    hearing.keys.seconded = SECONDED
+    if not settings.chords:
+        hearing.keys.enough += ALONE_CAUTION
+        hearing.keys.seconded += ALONE_CAUTION
     hearing.lowest = max(string.lowest_semitone - grid.LOWEST_KEY, 0)
     hearing.highest = min(string.highest_semitone - grid.LOWEST_KEY, grid.KEYS - 1)
     hearing.gate_open = 10 ** (settings.gate_open_db / 20)
     hearing.gate_close = 10 ** (settings.gate_close_db / 20)
     hearing.one_note = not settings.chords
-    hearing.solo.playing = hearing.solo.chosen = NOBODY
+    hearing.solo.playing = hearing.solo.chosen = hearing.solo.passed_over = NOBODY
     hearing.vigil.on_demand = not (settings.chords or settings.hindsight)
     if settings.hindsight:
         set_up_spectrum(hearing.delayed, grid.WINDOWS[1])
