@@ -67,9 +67,8 @@ def _guitar(rng: Generator, build: Build) -> Guitar:
 
 def _note(rng: Generator, build: Build, key: int) -> Samples:
     hz = 440 * 2 ** ((key - 69) / 12)
-    shortening = 2 ** (np.clip(rng.integers(0, 10), key - 64, max(key - 40, 0)) / 12)
-    if build.is_plain:
-        shortening = 1
+    fret = np.clip(rng.integers(0, 10), key - 64, max(key - 40, 0))
+    shortening = 1.0 if build.is_plain else 2 ** (fret / 12)
     number = np.arange(1, min(MAX_PARTIALS, int(TOP_HZ / hz)) + 1)
     stiffness = build.stiffness * shortening * rng.uniform(0.5, 2)
     partials = hz * number * np.sqrt((1 + stiffness * number**2) / (1 + 4 * stiffness))

@@ -45,7 +45,8 @@ class Converter:
                 f"a block must be shaped (frames, {self._channels}), not {samples.shape}"
             )
         if samples.dtype in (np.int16, np.int32):
-            return samples / -float(np.iinfo(samples.dtype).min)
+            scaled: NDArray[Any] = samples / -float(np.iinfo(samples.dtype).min)
+            return scaled
         if samples.dtype.kind != "f":
             raise ValueError(f"samples must be floats, int16 or int32, not {samples.dtype}")
         return samples
