@@ -14,7 +14,7 @@ from midiconv.analysis.pitch import Curve, hertz, measure_curve, vibrato_kept
 from midiconv.analysis.recording import Recording
 from midiconv.analysis.series import FRAME_RATE_HZ, Flags, Series, runs
 from midiconv.config.schema import Config
-from midiconv.midi.velocity import shaped_velocity
+from midiconv.midi.velocity import pluck_db, shaped_velocity
 
 # A wrong pitch that lasts longer is heard as a pitch, and no longer as part of the attack.
 SLOW_SETTLING_MS = 50.0
@@ -136,7 +136,7 @@ def measure_note(recording: Recording, passage: Passage, config: Config) -> Note
         key=passage.key,
         string=passage.start.string + 1,
         legato=bool(passage.start.legato),
-        velocity=shaped_velocity(passage.start.level_db, config.midi),
+        velocity=shaped_velocity(pluck_db(passage.start, config.midi), config.midi),
         curve=curve,
         tracked_cents=tracked,
         parts=parts,

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from midiconv.api.dating import Dater, check_timing
 from midiconv.atomic import write_together
 from midiconv.config.changing import with_monitor
+from midiconv.config.reach import below_the_range
 from midiconv.config.schema import Config
 from midiconv.engine import Engine
 from midiconv.errors import MidiconvError
@@ -71,7 +72,8 @@ def convert_file(
             notes = _write(writer, _thinned(batches, config))
         else:
             notes = _write(writer, batches)
-        return Conversion(path, notes, audio.seconds_read, tuple(_warnings(audio, notes)))
+        warnings = _warnings(audio, notes, engine.tracker.too_low)
+        return Conversion(path, notes, audio.seconds_read, tuple(warnings))
 
 
 def midi_path(source: Path, folder: Path | None = None) -> Path:
@@ -139,8 +141,10 @@ def _rendered(engine: Engine, block: NDArray[np.float32]) -> NDArray[np.float32]
     return sound
 
 
-def _warnings(audio: AudioFile, notes: int) -> Iterator[str]:
+def _warnings(audio: AudioFile, notes: int, too_low: int | None) -> Iterator[str]:
     if audio.cut_off:
         yield f"It is cut off or damaged; the first {audio.seconds_read:.1f} s were converted."
+    if too_low:
+        yield below_the_range(too_low)
     if not notes:
         yield "No notes were found. Check the level, --instrument and --channel."

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 import click
 
 from midiconv.cli.console import counted, warn
+from midiconv.config.reach import below_the_range
 from midiconv.notes import note_name
 
 if TYPE_CHECKING:
@@ -54,8 +55,13 @@ class Meter:
         self._clipped = 0
         self._dropouts = 0
         self._clip_shown_until = 0.0
+        self._too_low: int | None = None
 
     def show(self, status: "Status") -> None:
+        if status.too_low and status.too_low != self._too_low:
+            self.close()
+            self._warn(below_the_range(status.too_low))
+        self._too_low = status.too_low
         if self._on_terminal:
             now = time.monotonic()
             if status.clipped > self._clipped:

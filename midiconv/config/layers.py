@@ -7,7 +7,7 @@ from pydantic import ValidationError
 
 from midiconv.config.presets import BUILT_IN, no_such_preset
 from midiconv.config.problems import conflicts, keys_in, unknown, wrong_value
-from midiconv.config.profiles import CHORD_PROFILES, PROFILES
+from midiconv.config.profiles import PROFILES
 from midiconv.config.schema import NO_PRESET, SETTINGS, TABLE_LISTS, Config, RefusedPreset
 from midiconv.config.values import fold
 from midiconv.errors import ConfigError
@@ -88,10 +88,7 @@ def resolve(layers: Iterable[Layer]) -> Resolved:
 
 def _resolve_one(layers: list[Layer], preset: str) -> Resolved:
     first = _validate(layers).config
-    profile = PROFILES[first.instrument]
-    if first.tracking.chords:
-        profile = profile | CHORD_PROFILES.get(first.instrument, {})
-    below = [Layer(f"the {first.instrument} profile", profile)]
+    below = [Layer(f"the {first.instrument} profile", PROFILES[first.instrument])]
     if first.midi.mpe:
         below.append(Layer("midi.mpe", MPE_DEFAULTS))
     config, sources = _validate([*below, *layers])

@@ -10,12 +10,10 @@ def _profile(lowest: str, highest: str, tuning: str) -> dict[str, object]:
 
 
 PROFILES = {
-    "guitar": _profile("D2", "E6", "E4 B3 G3 D3 A2 E2"),  # drop D to the 24th fret
+    "guitar": _profile("C2", "E6", "E4 B3 G3 D3 A2 E2"),  # drop C to the 24th fret
     "guitar-7": _profile("A1", "E6", "E4 B3 G3 D3 A2 E2 B1"),  # drop A
     "guitar-8": _profile("E1", "E6", "E4 B3 G3 D3 A2 E2 B1 F#1"),  # drop E
     "bass": _profile("B0", "G4", "G2 D2 A1 E1 B0"),  # a five-string's low B to the 24th fret
     "ukulele": _profile("D3", "E6", "A4 E4 C4 G4"),  # a baritone's low D to a tenor's 19th fret
     "whistle": _profile("C5", "C8", "C5"),
 }
-# What changes in a profile with `tracking.chords`.
-CHORD_PROFILES: dict[str, dict[str, object]] = {"guitar": {"tracking.lowest_note": "C2"}}  # drop C

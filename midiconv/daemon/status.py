@@ -28,6 +28,7 @@ class Status:
     preset: str = "default"
     monitor: str | None = None  # its output; None when it is off
     pitches: tuple[float, ...] = ()  # of every note that sounds, from the lowest up
+    too_low: int | None = None  # the lowest note that was heard below the range
 
 
 def status_of(rig: Rig, load: LoadMeter, uptime_s: float) -> Status:
@@ -46,6 +47,7 @@ def status_of(rig: Rig, load: LoadMeter, uptime_s: float) -> Status:
         clipped=rig.relay.clipped,
         pitch=engine.articulator.pitch,
         pitches=tuple(engine.articulator.pitches),
+        too_low=engine.tracker.too_low,
         load=load.mean if playing else 0.0,
         peak_load=load.peak if playing else 0.0,
         dropouts=rig.input.dropouts,

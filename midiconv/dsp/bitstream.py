@@ -51,8 +51,9 @@ def append_bits(stream: Bitstream, wave: Samples, polarity: float, decay: float)
     stream.envelope, stream.high = envelope, high
 
     words, count = stream.words, np.uint64(len(wave))
-    for i in range(STREAM_WORDS):
-        words[i], bits = (words[i] << count) | bits, words[i] >> (np.uint64(WORD_BITS) - count)
+    for i in range(STREAM_WORDS - 1, 0, -1):
+        words[i] = (words[i] << count) | (words[i - 1] >> (np.uint64(WORD_BITS) - count))
+    words[0] = (words[0] << count) | bits
 
 
 @kernel

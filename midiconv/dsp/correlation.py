@@ -28,6 +28,17 @@ def rms(wave: Samples) -> float:
 
 
 @kernel
+def fundamental(cycle: Samples) -> float:
+    """The RMS level of the first partial in one whole period."""
+    step = math.tau / len(cycle)
+    turn, phasor, total = complex(math.cos(step), math.sin(step)), 1 + 0j, 0j
+    for sample in cycle:
+        total += sample * phasor
+        phasor *= turn
+    return math.sqrt(2) * abs(total) / len(cycle)
+
+
+@kernel
 def peak_of(wave: Samples) -> float:
     peak = 0.0
     for sample in wave:

@@ -8,6 +8,8 @@ BUTTERWORTH_Q = math.sqrt(0.5)
 # Two sections with these Qs make a fourth-order Butterworth filter.
 BUTTERWORTH_4_QS = (0.5412, 1.3066)
 
+Memory = tuple[float, float]
+
 
 class Biquad:
     b0: float
@@ -38,7 +40,13 @@ def _tune(biquad: Biquad, k: float, q: float, zeros: tuple[float, float, float])
 
 @kernel
 def filter_sample(biquad: Biquad, sample: float) -> float:
-    out = biquad.b0 * sample + biquad.z1
-    biquad.z1 = biquad.b1 * sample + biquad.z2 - biquad.a1 * out
-    biquad.z2 = biquad.b2 * sample - biquad.a2 * out
+    out, (biquad.z1, biquad.z2) = filter_step(biquad, (biquad.z1, biquad.z2), sample)
     return out
+
+
+@kernel
+def filter_step(biquad: Biquad, memory: Memory, sample: float) -> tuple[float, Memory]:
+    """As `filter_sample`, for a loop that keeps `z1` and `z2` in registers, which is faster."""
+    z1, z2 = memory
+    out = biquad.b0 * sample + z1
+    return out, (biquad.b1 * sample + z2 - biquad.a1 * out, biquad.b2 * sample - biquad.a2 * out)

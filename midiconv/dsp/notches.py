@@ -12,7 +12,7 @@ from midiconv.dsp.records import Samples
 # rings in sympathy. So a whole fraction of the best lag is the period if its own partials carry
 # the sound: if the mismatch at its multiples is no more than this, given that of the best.
 EQUAL_RATIO = 1.5
-EQUAL_MARGIN = 0.08
+EQUAL_MARGIN = 0.1
 # How far a notch may lie from a whole fraction of the best lag, as a share of that fraction.
 FRACTION_TOLERANCE = 0.04
 # A notch at a lag shorter than this share of the period is another note, not the same one.
@@ -21,6 +21,8 @@ RIVAL_SHARE = 0.8
 MAX_UNDERSHOOT = 0.1
 # Nor, as the wave is band-limited, is the curve more than this higher right beside it.
 MAX_FLANK = 0.3
+# Lags that vector instructions rule out together.
+STRETCH = 16
 
 
 class Candidate(NamedTuple):
@@ -38,8 +40,9 @@ def discount_slow_waves(curve: Samples) -> None:
     total = np.float32(0)
     for lag in range(1, len(curve)):
         total += curve[lag]
-        if total < lag:
-            curve[lag] *= np.float32(lag) / (total + np.float32(1e-9))
+        if total >= lag:  # the mean has reached that of noise, and stays there
+            return
+        curve[lag] *= np.float32(lag) / (total + np.float32(1e-9))
 
 
 @kernel
@@ -64,14 +67,32 @@ def deepest_notch(curve: Samples, first: int, last: int) -> tuple[float, float]:
     first = max(first, 2)
     span = curve[first - 1 : last + 2]
     worth_a_look = np.float32(1)
-    for i in range(len(span) - 2):
-        at = span[i + 1]
-        if at < worth_a_look and span[i] >= at < span[i + 2]:
-            offset, depth = notch_bottom(span[i], at, span[i + 2])
-            if depth < best:
-                best_lag, best = first + i + offset, depth
-                worth_a_look = np.float32(best + MAX_UNDERSHOOT)
+    for start in range(0, len(span) - 2, STRETCH):
+        end = min(start + STRETCH, len(span) - 2)
+        if end - start == STRETCH and not _has_notch(span, start, worth_a_look):
+            continue
+        for i in range(start, end):
+            if _is_notch(span, i, worth_a_look):
+                offset, depth = notch_bottom(span[i], span[i + 1], span[i + 2])
+                if depth < best:
+                    best_lag, best = first + i + offset, depth
+                    worth_a_look = np.float32(best + MAX_UNDERSHOOT)
     return best_lag, best
+
+
+@kernel
+def _has_notch(span: Samples, start: int, below: np.float32) -> bool:
+    count = np.int32(0)
+    for i in range(STRETCH):
+        count = np.int32(count + _is_notch(span, start + i, below))
+    return bool(count)
+
+
+@kernel
+def _is_notch(span: Samples, i: int, below: np.float32) -> bool:
+    """Of the value after `i`. With no branch and no negative index, many are tried at once."""
+    before, at, after = span[np.uint64(i)], span[np.uint64(i + 1)], span[np.uint64(i + 2)]
+    return bool((at < below) & (before >= at) & (at < after))
 
 
 @kernel

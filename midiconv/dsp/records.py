@@ -5,6 +5,7 @@ A class lists its fields as `float`, `int`, `bool`, another such class, or
 the record and uses the fields by name, and the type checker sees the class.
 """
 
+import struct
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 import numpy as np
@@ -15,6 +16,7 @@ Words = NDArray[np.uint64]
 Record = TypeVar("Record")
 
 _SCALARS = {float: np.float64, int: np.int64, bool: np.bool_}
+_CODES = {float: "d", int: "q", bool: "?"}
 
 
 def layout(record: type) -> np.dtype[Any]:
@@ -27,6 +29,12 @@ def allocate(record: type[Record], count: int = 1) -> tuple[NDArray[Any], list[R
     """Zeroed records: as the array that compiled code takes, and one by one for Python."""
     array = np.zeros(count, layout(record))
     return array, list(array.view(np.recarray))
+
+
+def packing(record: type) -> struct.Struct:
+    """For reading records of plain fields as tuples, which is twice as fast as `tolist`."""
+    codes = "".join(_CODES[hint] for hint in get_type_hints(record).values())
+    return struct.Struct(codes + "0q")  # padded as `layout` pads
 
 
 def _field(hint: Any) -> Any:

@@ -5,7 +5,7 @@ from midiconv.midi.channel import Voice
 from midiconv.midi.dead_zone import DeadZone
 from midiconv.midi.protocol import MAX_KEY
 from midiconv.midi.routing import Router
-from midiconv.midi.velocity import shaped_velocity
+from midiconv.midi.velocity import pluck_db, shaped_velocity
 from midiconv.tracking.events import NoteEvent
 
 # Players overshoot a bend by up to 30 cents and add vibrato. Within this margin past the
@@ -48,12 +48,17 @@ class Player:
         self._config = config
         self._chromatic = config.mode == "chromatic"
         self._glides = config.mode == "glide"
+        self._overlaps = self._glides or config.legato
         self._reach = config.bend_range + BEND_OVERSHOOT_SEMITONES
         self._dead_zone.width = config.dead_zone_cents / 100
 
     def start(self, event: NoteEvent) -> list[bytes]:
         self.heard = event
-        self._pluck_db = event.level_db
+        self._pluck_db = pluck_db(event, self._config)
+        if event.swelled:
+            event = event._replace(level_db=self._pluck_db)
+        if event.legato and self.voice and self._fret == event.semitone and not self._overlaps:
+            return self.follow(event)  # the pitch got there before the tracker named the fret
         if event.legato and self._glides and self._can_glide_to(event.semitone):
             return self._glide(event.semitone, event)
         return self._press(event.semitone, event, slurred=event.legato)
@@ -83,7 +88,8 @@ class Player:
 
     def end(self, event: NoteEvent) -> list[bytes]:
         self.heard = None
-        next_note_takes_over = event.legato and (self._glides or self._config.legato)
+        moved_on = self._fret != event.semitone
+        next_note_takes_over = event.legato and (self._overlaps or moved_on)
         return [] if next_note_takes_over else self.stop()
 
     def stop(self) -> list[bytes]:

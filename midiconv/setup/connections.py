@@ -1,9 +1,12 @@
 """The doctor's checks of the audio input and the MIDI output."""
 
 import contextlib
+import math
 from collections.abc import Iterator
 
+from midiconv.analysis.frequency import Signal, frequency_hz
 from midiconv.analysis.levels import SILENCE_DB, clipped_samples, peak_db
+from midiconv.config.reach import below_the_range
 from midiconv.config.schema import Config
 from midiconv.daemon.control import playing_daemon
 from midiconv.devices.jack.client import jack_client
@@ -11,8 +14,11 @@ from midiconv.devices.midi.output import MidiOutput, choose_port
 from midiconv.errors import MidiconvError
 from midiconv.setup.findings import Finding
 from midiconv.setup.listening import open_tap
+from midiconv.tracking.settings import LOWEST_SEMITONE
 
 LISTEN_S = 0.5
+# Mains hum has the pitch of a low note, but on no usable rig is it louder than this.
+LOUDEST_HUM_DB = -34
 
 
 def audio_input(config: Config) -> Iterator[Finding]:
@@ -26,6 +32,8 @@ def audio_input(config: Config) -> Iterator[Finding]:
         if config.audio.device.casefold() not in daemon["device"].casefold():
             raise MidiconvError(f"{error} The running midiconv has {daemon['device']}.") from error
         yield Finding("ok", f"{daemon['device']} is held by the running midiconv")
+        if too_low := daemon.get("too_low"):
+            yield Finding("warn", below_the_range(too_low))
         return
     if config.audio.channel:
         audio = audio[:, -1:]
@@ -41,6 +49,17 @@ def audio_input(config: Config) -> Iterator[Finding]:
         )
     else:
         yield Finding("ok", f"{heard}, peak {peak:.0f} dB")
+    if peak > LOUDEST_HUM_DB:
+        yield from _range(config, max(audio.T, key=peak_db), tap.sample_rate)
+
+
+def _range(config: Config, audio: Signal, sample_rate: int) -> Iterator[Finding]:
+    """A string that rings meanwhile shows whether the range reaches down to it."""
+    tracking, hz = config.tracking, frequency_hz(audio, sample_rate)
+    if hz and not isinstance(config.audio.channel, tuple):
+        key = round(69 + 12 * math.log2(hz / tracking.concert_pitch_hz))
+        if LOWEST_SEMITONE <= key < tracking.lowest_note:
+            yield Finding("warn", below_the_range(key))
 
 
 def midi_output(config: Config) -> Iterator[Finding]:

@@ -25,3 +25,4 @@ class NoteEvent(NamedTuple):
     legato: bool  # START and END: the string went from one note to the next with no new pluck
     brightness: float  # 0 for a pure fundamental, 1 when overtones carry the sound
     pick_noise: float  # 0 to 1: the unpitched share of the note's start
+    swelled: bool = False  # it faded in, so the level of its START is not that of a pluck

@@ -26,6 +26,10 @@ class Tracker(Protocol):
     def clipped(self) -> int:
         """How many samples have reached full scale."""
 
+    @property
+    def too_low(self) -> int | None:
+        """The lowest note that it has heard below its range, and so not played."""
+
     def process(self, block: NDArray[Any]) -> list[NoteEvent]:
         """Take (frames,) or (frames, channels) samples and give what they decided, in order."""
 

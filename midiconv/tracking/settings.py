@@ -33,7 +33,7 @@ HIGHEST_CHORD_SEMITONE = 88
 class StringSettings:
     """The notes to listen for, and where."""
 
-    lowest_semitone: int = 38
+    lowest_semitone: int = 36
     highest_semitone: int = 88
     channel: int | None = None  # counted from 0; None follows the louder of the first two
 

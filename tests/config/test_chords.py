@@ -32,7 +32,7 @@ def presets(tmp_path):
 @pytest.mark.parametrize(
     ("overrides", "lowest"),
     [
-        ({}, 38),
+        ({}, 36),
         (CHORDS, 36),
         (CHORDS | {"tracking.lowest_note": "D2"}, 38),
         (CHORDS | {"instrument": "ukulele"}, 50),

@@ -23,6 +23,13 @@ def test_chromatic_plays_each_semitone_reached_and_never_bends():
     assert not any(m.type == "pitchwheel" for m in rig.synth.log)
 
 
+def test_a_fret_that_the_pitch_reached_first_is_not_struck_again():
+    rig = Rig(mode="chromatic")
+    rig.pluck(60)
+    assert notes(rig.move([60.9]) + rig.hammer(61)) == "-60 +61"
+    assert notes(rig.move([61.9]) + rig.pluck(62)) == "-61 +62 -62 +62"
+
+
 @pytest.mark.parametrize(("centre", "depth"), [(60, 0.7), (60.35, 0.35), (60.5, 0.2)])
 def test_vibrato_does_not_trill(centre, depth):
     rig = Rig(mode="chromatic")

@@ -4,6 +4,8 @@ import json
 from pathlib import Path
 
 RELEASE = Path(__file__).with_name("0.1.0")
+# The default guitar has gained two notes, from drop D down to drop C, and lost none.
+WIDENED = {("tracking.lowest_note", 38): 36}
 
 
 def kept(name):
@@ -13,6 +15,8 @@ def kept(name):
 def losses(promised, present, path=""):
     """What `present` has dropped or changed. Tables may grow, but not by anything required."""
     if not (isinstance(promised, dict) and isinstance(present, dict)):
+        if isinstance(promised, int) and path.startswith(("/tracking.", "/settings/")):
+            promised = WIDENED.get((path.rpartition("/")[2], promised), promised)
         return [] if promised == present else [f"{path} was {promised!r} and is {present!r}"]
     lost = [f"{path}/{name} is gone" for name in promised if name not in present]
     for name, value in present.items():

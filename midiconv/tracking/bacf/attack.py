@@ -22,23 +22,20 @@ AUDIBLE_SHARE = 0.1
 # The noise of an attack has died by then, so a pitch that has not shown is not there.
 GIVE_UP_MS = 70
 GIVE_UP_PERIODS = 3
+# Every clear note shows within this many of the longest periods. Later searches are half as many.
+PROMPT_PERIODS = 2.0
 # Evidence grows each millisecond by the log of how far the mismatch lies below this.
-USELESS_MISMATCH = 0.4
+USELESS_MISMATCH = 0.5
 PERFECT_MISMATCH = 0.01
-# The longer the wave, the less a rough match can be chance.
-LENIENCE_PER_MS = 0.003
-MAX_USELESS_MISMATCH = 0.6
 # Until twice its period can be judged, a candidate may be an overtone of a lower note, and
 # overtones seldom match better than this.
-OVERTONE_MISMATCH = 0.36
-# A candidate longer than this share of the longest period is too low to be one.
-OVERTONE_PERIOD_SHARE = 0.75
+OVERTONE_MISMATCH = 0.46
 # A shorter lag that matches nearly as well leaves the octave in doubt.
-RIVAL_EQUAL = 1.6
-CLEAR_RIVAL_RATIO = 4.0
+RIVAL_EQUAL = 1.9
+CLEAR_RIVAL_RATIO = 5.0
 # A string that still rattles on the frets runs sharp and sinks fast. A drift of this much in a
 # millisecond halves the evidence.
-DRIFT_SEMITONES = 0.1
+DRIFT_SEMITONES = 0.13
 
 
 class Attack:
@@ -46,6 +43,7 @@ class Attack:
     age_ms: int  # since the onset
     peak: float  # since the onset
     period: float  # the candidate
+    first_period: float  # that it had when it appeared
     mismatch: float  # 1 if there was no candidate in this hop
     evidence: float
     steady_ms: int  # that the candidate has lasted
@@ -73,19 +71,22 @@ def examine_attack(attack: Attack, ear: Listener, scale: Scale) -> None:
         return
     feed_views(attack.views, ear, scale)
     elapsed = attack.age_ms * scale.hop
+    step_ms = 1 if elapsed < PROMPT_PERIODS * scale.longest else 2
+    if attack.views.bright.gram.hops % step_ms:
+        return
     found = best_candidate(attack.views, scale, elapsed)
-    useless = min(USELESS_MISMATCH + LENIENCE_PER_MS * attack.age_ms, MAX_USELESS_MISMATCH)
-    if found.mismatch >= useless:
+    if found.mismatch >= USELESS_MISMATCH:
         attack.evidence /= 2
         attack.mismatch = 1.0
         return
     if is_same_note(attack.period, found.period):
-        attack.evidence /= 1 + (interval(attack.period, found.period) / DRIFT_SEMITONES) ** 2
+        drift = interval(attack.period, found.period)
+        attack.evidence /= 1 + (drift / DRIFT_SEMITONES) ** 2 / step_ms
     else:
-        attack.evidence, attack.steady_ms = 0.0, 0
+        attack.evidence, attack.steady_ms, attack.first_period = 0.0, 0, found.period
     attack.period, attack.mismatch = found.period, found.mismatch
-    attack.evidence += _weight(found, scale, elapsed, useless)
-    attack.steady_ms += 1
+    attack.evidence += step_ms * _weight(found, scale, elapsed)
+    attack.steady_ms += step_ms
 
 
 @kernel
@@ -99,10 +100,10 @@ def began_ms(attack: Attack, ear: Listener, scale: Scale, old_level: float) -> i
 
 
 @kernel
-def _weight(found: Candidate, scale: Scale, elapsed: int, useless: float) -> float:
+def _weight(found: Candidate, scale: Scale, elapsed: int) -> float:
     unchecked = longest_judged(scale, elapsed) < min(2 * found.period, scale.longest)
-    may_be_overtone = unchecked and found.period < OVERTONE_PERIOD_SHARE * scale.longest
-    useless = OVERTONE_MISMATCH if may_be_overtone else useless
+    may_be_overtone = unchecked and 3 * found.period < 2 * scale.longest  # a fifth up, at least
+    useless = OVERTONE_MISMATCH if may_be_overtone else USELESS_MISMATCH
     mismatch = max(found.mismatch, PERFECT_MISMATCH)
     lead = (found.rival / mismatch - RIVAL_EQUAL) / (CLEAR_RIVAL_RATIO - RIVAL_EQUAL)
     return max(math.log(useless / mismatch), 0.0) * min(max(lead, 0.0), 1.0)

@@ -2,18 +2,19 @@
 
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.correlation import nearest_notch, rms
+from midiconv.dsp.correlogram import MAX_LAG
 from midiconv.dsp.history import History, past, push, recent
 from midiconv.tracking.bacf.listener import Listener
-from midiconv.tracking.bacf.scale import Scale, interval, pitch_of, whole_periods
+from midiconv.tracking.bacf.scale import Scale, pitch_of, whole_periods
 
 # A whole period, so that the pulse of a low note is always inside, and long enough for a high
 # note to average out noise.
 MIN_WINDOW_MS = 5.0
 # High notes are measured over several periods, which divides the error of interpolation.
 MIN_LAG_MS = 2.0
-# No finger bends a string this far in one hop: a notch further off belongs to something else.
-MAX_STEP_SEMITONES = 0.6
-REACH_SHARE = 0.04
+# No finger bends a string by this share of its period in one hop, so a notch further off
+# belongs to something else.
+MAX_STEP_SHARE = 0.035
 # The top fret can be bent up by three semitones.
 HIGHEST_BEND_SHARE = 0.85
 # Up to the first mismatch a measurement is taken whole, and up to the second in part. Up to the
@@ -39,6 +40,7 @@ class Follower:
     lost_ms: int  # since the period last matched
     age_ms: int
     pitches: History  # one a hop
+    mismatches: History  # likewise
     pitch: float  # carried forward to the present
 
 
@@ -52,15 +54,16 @@ def lock(follower: Follower, scale: Scale, period: float) -> None:
 
 
 @kernel
-def follow(follower: Follower, ear: Listener, scale: Scale) -> None:
-    """Call once a hop while a period is held."""
+def follow(follower: Follower, ear: Listener, scale: Scale, window_ms: float) -> None:
+    """Call once a hop while a period is held. The window is whole periods, at least this long."""
     follower.age_ms += 1
+    push(follower.mismatches, follower.mismatch)
     if follower.mismatch < GOOD_MISMATCH and follower.age_ms % 2:  # no need to look so often
         push(follower.pitches, past(follower.pitches, 0))
         return
-    period, mismatch = _measure(ear.smooth, scale, follower.period)
+    period, mismatch = _measure(ear.smooth, scale, follower.period, window_ms)
     if mismatch > GOOD_MISMATCH:
-        bright_period, bright_mismatch = _measure(ear.bright, scale, follower.period)
+        bright_period, bright_mismatch = _measure(ear.bright, scale, follower.period, window_ms)
         if bright_mismatch < mismatch:
             period, mismatch = bright_period, bright_mismatch
     follower.mismatch = mismatch
@@ -79,15 +82,15 @@ def follow(follower: Follower, ear: Listener, scale: Scale) -> None:
 
 
 @kernel
-def _measure(view: History, scale: Scale, period: float) -> tuple[float, float]:
+def _measure(view: History, scale: Scale, period: float, window_ms: float) -> tuple[float, float]:
     cycles = int(MIN_LAG_MS * scale.hop / period) + 1
-    lag, window = cycles * period, whole_periods(scale, period, MIN_WINDOW_MS)
-    reach = int(REACH_SHARE * lag) + 1
+    lag, window = cycles * period, whole_periods(scale, period, window_ms)
+    reach = int(MAX_STEP_SHARE * lag) + 1
     wave = recent(view, window + int(lag) + reach + 4, 0)
     lag, mismatch = nearest_notch(wave, lag, window, reach)
     found = lag / cycles
-    in_range = HIGHEST_BEND_SHARE * scale.shortest < found < scale.longest
-    if not in_range or abs(interval(period, found)) > MAX_STEP_SEMITONES:
+    in_range = HIGHEST_BEND_SHARE * scale.shortest < found < MAX_LAG  # a tremolo arm dives
+    if not in_range or abs(found - period) > MAX_STEP_SHARE * period:
         return period, 1.0
     return found, mismatch
 

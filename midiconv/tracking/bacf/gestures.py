@@ -1,9 +1,11 @@
 """Stage 5, judge, first half: what did the player do, if anything, to make the candidate."""
 
 from midiconv.dsp.compiler import kernel
+from midiconv.dsp.correlation import nearest_notch
 from midiconv.dsp.correlogram import recent_rms
-from midiconv.dsp.history import lowest
-from midiconv.tracking.bacf.scale import hops_in, interval, is_multiple, whole_periods
+from midiconv.dsp.history import HISTORY_LENGTH, lowest, recent
+from midiconv.tracking.bacf.follower import MIN_WINDOW_MS
+from midiconv.tracking.bacf.scale import hops_in, interval, whole_periods
 from midiconv.tracking.bacf.state import String
 
 NOTHING = 0  # or nothing yet
@@ -13,32 +15,32 @@ REPEAT = 3  # the ringing note, plucked again
 LEGATO = 4  # a hammer-on or a pull-off
 CORRECTION = 5  # of a note that was misheard
 
-# The level's rise from the dip before the onset: over another note, and out of silence.
+# The level's rise from the dip before the onset.
 PLUCK_RISE = 1.5
-NEW_RISE = 1.2
 # Strings that beat against each other also dip and rise. Only a pick sharpens the edge as well.
 PICK_JUMP = 1.6
-# Sound at this share of the playing level is a note, even if its rise was missed.
-LOUD_SHARE = 0.4
-# No gesture leaves less than this share of the level: that is a mute.
-LEAST_LEVEL = 0.12
 # A fret is a semitone, less whatever the old note was bent towards it.
 STEP_SEMITONES = 0.7
 # No finger bends a string by more semitones than this in a millisecond.
-MAX_BEND_RATE = 0.04
+MAX_BEND_RATE = 0.045
 # Tremolo picking reaches about 20 notes a second.
 MIN_REPEAT_MS = 45
-# A pluck stops the old wave and starts another, no louder perhaps, but not much softer.
-STOPPED_MISMATCH = 0.4
-REPEAT_LEVEL = 0.7
+# Whatever upsets the ringing period less than this is 8 dB below it: a click, buzz or hum.
+UPSET_MISMATCH = 0.15
+# A stroke leaves a wave of another shape or phase than the one that rang before the pick landed.
+# After a click or a beat the old wave goes on.
+RENEWED_MISMATCH = 0.2
+# The pick rests on the string, and damps it, for about this long.
+DIP_MS = 15
+# It may happen to leave the same wave, but then it shows by an edge that no beat or tremolo makes.
+SURE_PICK_JUMP = 3.0
+# With no edge to show a pick, a wave that keeps less of the level was damped, not struck.
+DAMPED_LEVEL = 0.6
 # Nearer to the bleed than this, a neighbour's pluck is enough to upset the period.
 CLEAR_OF_BLEED = 3.0
 # With the old note cancelled, a new one stands this far above what was there before. A string
 # that was ringing already does not.
-ABOVE_OTHERS = 1.3
-RESIDUE_WINDOW_MS = 4.0
-# A pull-off to the octave below ends the old period. A sympathetic string leaves it matching.
-ENDED_MISMATCH = 0.2
+ABOVE_OTHERS = 1.25
 # A note this young whose period no longer matches at all was misheard.
 MISHEARD_MS = 60
 MISHEARD_MISMATCH = 0.45
@@ -47,31 +49,54 @@ MISHEARD_MISMATCH = 0.45
 @kernel
 def recognise(string: String, now: float) -> int:
     """The gesture behind the attack's candidate, whose level is `now`."""
-    attack, change = string.attack, string.change
+    attack = string.attack
     old_period = attack.views.old_period
     if old_period == 0:
-        loud = now > LOUD_SHARE * string.background.playing_level
-        return PLUCK if now > NEW_RISE * change.dip else CORRECTION if loud else NOTHING
-    if now < LEAST_LEVEL * change.old_level:
-        return NOTHING
+        return PLUCK
 
     rose = now > PLUCK_RISE * (_dip(string) + string.bleed.level)
-    not_beating = change.was_clean or change.edge_jump > PICK_JUMP
     moved = abs(interval(old_period, attack.period))
     if moved < STEP_SEMITONES:
-        stopped = change.worst_mismatch > STOPPED_MISMATCH and now > REPEAT_LEVEL * change.old_level
-        stopped = stopped and now > CLEAR_OF_BLEED * string.bleed.level
         had_time = string.note.age_ms - attack.age_ms >= MIN_REPEAT_MS
-        return REPEAT if (rose or stopped) and not_beating and had_time else SAME_NOTE
+        return REPEAT if had_time and _was_struck(string, now, rose) else SAME_NOTE
+    if attack.views.in_residue and string.follower.mismatch < UPSET_MISMATCH:
+        return NOTHING
     if not rose and _was_misheard(string):
         return CORRECTION
     if not _is_new_sound(string):
         return NOTHING
-    if rose and not_beating:
+    if rose and _is_not_beating(string):
         return PLUCK
     bent = moved < MAX_BEND_RATE * (attack.age_ms - attack.steady_ms)
-    old_rings_on = string.follower.mismatch < ENDED_MISMATCH
-    return NOTHING if bent or (old_rings_on and is_multiple(attack.period, old_period)) else LEGATO
+    return NOTHING if bent else LEGATO
+
+
+@kernel
+def _was_struck(string: String, now: float, rose: bool) -> bool:
+    """Whether the ringing note has been plucked again."""
+    change = string.change
+    if rose and change.edge_jump > SURE_PICK_JUMP:
+        return True
+    kept_up = change.edge_jump > PICK_JUMP or now > DAMPED_LEVEL * change.old_level
+    loud = rose or (kept_up and now > CLEAR_OF_BLEED * string.bleed.level)
+    upset = change.worst_mismatch > UPSET_MISMATCH
+    return upset and loud and _is_not_beating(string) and _renewal(string) > RENEWED_MISMATCH
+
+
+@kernel
+def _is_not_beating(string: String) -> bool:
+    return string.change.was_clean or string.change.edge_jump > PICK_JUMP
+
+
+@kernel
+def _renewal(string: String) -> float:
+    """The mismatch between the wave and what it was, a whole number of periods before the onset."""
+    attack, scale = string.attack, string.scale
+    period = (attack.period + attack.views.old_period) / 2
+    window = whole_periods(scale, period, MIN_WINDOW_MS)
+    lag = whole_periods(scale, period, attack.age_ms + DIP_MS)
+    wave = recent(string.ear.bright, HISTORY_LENGTH, 0)
+    return nearest_notch(wave, lag, window, 2)[1] if window + lag + 4 < len(wave) else 0.0
 
 
 @kernel
@@ -87,7 +112,7 @@ def _dip(string: String) -> float:
 @kernel
 def _is_new_sound(string: String) -> bool:
     attack, scale = string.attack, string.scale
-    window = min(whole_periods(scale, attack.period, RESIDUE_WINDOW_MS), attack.age_ms * scale.hop)
+    window = min(whole_periods(scale, attack.period, MIN_WINDOW_MS), attack.age_ms * scale.hop)
     return recent_rms(attack.views.residue.gram, window) > ABOVE_OTHERS * string.change.others
 
 

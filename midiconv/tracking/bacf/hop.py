@@ -5,41 +5,40 @@ from midiconv.dsp.history import highest, lowest, past, push
 from midiconv.tracking.bacf.attack import begin_attack, examine_attack
 from midiconv.tracking.bacf.background import FLOOR_WINDOW_MS, learn_floor, least_note
 from midiconv.tracking.bacf.bleed import close_bleed_hop
-from midiconv.tracking.bacf.follower import follow
+from midiconv.tracking.bacf.follower import MIN_WINDOW_MS, follow
+from midiconv.tracking.bacf.gestures import DIP_MS
+from midiconv.tracking.bacf.harmonics import hear_harmonic
 from midiconv.tracking.bacf.listener import level
+from midiconv.tracking.bacf.low_notes import LOW_SEARCH_EVERY_MS, listen_below
 from midiconv.tracking.bacf.notes import sustain
 from midiconv.tracking.bacf.onsets import (
     RISE_MS,
     cancel_ringing,
     edge_jump,
     level_jumped,
-    levels_before,
+    others_before,
     periodicity_broke,
 )
 from midiconv.tracking.bacf.periodicity import SURVEY_EVERY_MS
-from midiconv.tracking.bacf.scale import hops_in
+from midiconv.tracking.bacf.scale import hops_in, is_same_note
 from midiconv.tracking.bacf.second_thoughts import reconsider
+from midiconv.tracking.bacf.slides import land_slide
 from midiconv.tracking.bacf.state import String
 from midiconv.tracking.bacf.verdict import judge
 
-# With no period known, the level is compared over this share of the longest one.
-UNKNOWN_PERIOD_SHARE = 0.5
 # A period that has not matched for this long has collapsed, though nothing jumped.
 COLLAPSE_MS = 3
 # An attack is its own onset for this long, and disturbs the periodicity for longer.
 ATTACK_BUILD_MS = 4
 DISTURBED_MS = 12
-# Within an attack, a new onset must also be this much louder, or it is only fret buzz.
-RESTART_RISE = 1.1
 # Onsets closer than this many of the longest periods are parts of one pluck.
 ONE_PLUCK_PERIODS = 1.4
-# The pick rests on the string, and damps it, for about this long.
-DIP_MS = 15
-# A note rings alone if cancelling it leaves less than this share of the level.
-CLEAN_SHARE = 0.25
-MIN_LEVEL_MS = 3
+# A note rang alone if it matched this well before the onset disturbed it.
+ALONE_MISMATCH = 0.04
 # A period is still followed after its note has ended, until it has been lost for this long.
 FORGET_MS = 20
+# Within this ratio of the floor, hum pulls at the period, so it is measured over a cycle of hum.
+NEAR_FLOOR = 8.0
 
 
 @kernel
@@ -64,8 +63,14 @@ def track_hop(string: String) -> None:
         examine_attack(attack, ear, scale)
         judge(string)
 
+    if string.clock_ms % LOW_SEARCH_EVERY_MS == 0 and not attack.views.one_string:
+        listen_below(string, now)
     if string.clock_ms % SURVEY_EVERY_MS == 0:
         reconsider(string, now)
+        if note.sounding and string.outbox.count == 0:
+            hear_harmonic(string, now)
+    if note.sounding and string.outbox.count == 0:
+        land_slide(string, now)
     if note.sounding and string.outbox.count == 0:
         sustain(string, now)
 
@@ -73,7 +78,7 @@ def track_hop(string: String) -> None:
 @kernel
 def _is_onset(string: String) -> bool:
     ear, scale, period = string.ear, string.scale, string.follower.period
-    memory_ms = hops_in(scale, period or UNKNOWN_PERIOD_SHARE * scale.longest) + 1
+    memory_ms = hops_in(scale, period or scale.longest) + 1
     if level_jumped(ear, memory_ms):
         return True
     collapsed = string.follower.lost_ms == COLLAPSE_MS
@@ -87,9 +92,10 @@ def _is_second_onset(string: String) -> bool:
     age_ms = string.attack.age_ms
     if age_ms <= ATTACK_BUILD_MS:
         return False
-    memory_ms = max(min(age_ms, hops_in(scale, scale.longest) + 1), hops_in(scale, period) + 1)
-    louder = past(ear.peaks, 0) > RESTART_RISE * highest(ear.peaks, memory_ms, RISE_MS)
-    if louder and level_jumped(ear, memory_ms):
+    memory_ms = hops_in(scale, period) + 1
+    if not is_same_note(string.attack.period, period):  # a lower note may have begun
+        memory_ms = max(min(age_ms, hops_in(scale, scale.longest) + 1), memory_ms)
+    if level_jumped(ear, memory_ms):
         return True
     settled = period > 0 and age_ms > DISTURBED_MS
     return settled and periodicity_broke(string.onsets, ear, memory_ms)
@@ -100,13 +106,14 @@ def _open_attack(string: String) -> None:
     scale, attack, change = string.scale, string.attack, string.change
     period = string.follower.period
     dip = lowest(string.levels, DIP_MS, 0)
-    whole, others = levels_before(string.onsets, string.ear, scale, period or scale.longest)
+    others = others_before(string.onsets, string.ear, scale, period or scale.longest)
     if attack.open and attack.age_ms * scale.hop < ONE_PLUCK_PERIODS * scale.longest:
         change.dip, change.others = min(change.dip, dip), min(change.others, others)
     else:
         change.dip, change.others = dip, others
         change.old_level = highest(string.levels, DIP_MS, RISE_MS)
-        change.was_clean = others < CLEAN_SHARE * whole
+        calm_ms = DISTURBED_MS + hops_in(scale, period)
+        change.was_clean = highest(string.follower.mismatches, DIP_MS, calm_ms) < ALONE_MISMATCH
         change.edge_jump = change.worst_mismatch = 0.0
     begin_attack(attack, scale, period)
 
@@ -124,11 +131,10 @@ def _watch_change(string: String) -> None:
 def _follow(string: String) -> float:
     """Keep hold of the ringing period, and give the level."""
     ear, scale, follower = string.ear, string.scale, string.follower
-    span = float(scale.longest)
     if follower.period:
-        follow(follower, ear, scale)
-        span = max(follower.period, MIN_LEVEL_MS * scale.hop)
-    now = level(ear, scale, span, 0)
+        faint = past(string.levels, 0) < NEAR_FLOOR * string.background.floor
+        follow(follower, ear, scale, FLOOR_WINDOW_MS if faint else MIN_WINDOW_MS)
+    now = level(ear, scale, follower.period or scale.longest, 0)
     push(string.levels, now)
     if not string.note.sounding and (follower.lost_ms > FORGET_MS or now < string.threshold):
         follower.period = 0.0

@@ -6,14 +6,19 @@ harmonics, which survive fret buzz and are the ones in tune. The two bitstreams 
 """
 
 import math
+from typing import Annotated
+
+import numpy as np
 
 from midiconv.dsp.bitstream import Bitstream, append_bits
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.correlation import peak_of
+from midiconv.dsp.correlogram import MAX_HOP
 from midiconv.dsp.filters import (
     BUTTERWORTH_4_QS,
     Biquad,
     filter_sample,
+    filter_step,
     tune_high_pass,
     tune_low_pass,
 )
@@ -22,11 +27,11 @@ from midiconv.dsp.records import Samples
 from midiconv.tracking.bacf.scale import HOPS_PER_SECOND, Scale, hops_in
 
 # As a share of the working rate: low enough that nothing folds back and notches stay wide.
-BANDWIDTH = 0.2
+BANDWIDTH = 0.22
 # Corners as multiples of the lowest and the highest frequency in range.
 RUMBLE_CORNER = 0.6
-BRIGHT_CORNER = 16.0
-SMOOTH_CORNER = 0.8
+BRIGHT_CORNER = 20.0
+SMOOTH_CORNER = 1.0
 # With so low a Q the poles lie far apart, and the slope below the corner is 6 dB an octave.
 BRIGHT_Q = 0.1
 # The bit triggers' envelope lasts long enough to span any period.
@@ -36,8 +41,6 @@ BIAS = 1e-12
 # Anything louder is not audio, and would overflow the sums.
 MAX_SAMPLE = 100.0
 FULL_SCALE = 0.999
-# The edge is the change in `bright` less this share of the change before: a steep high-pass.
-EDGE_MIX = 0.68
 
 
 class Listener:
@@ -50,14 +53,14 @@ class Listener:
     due: float  # input samples until the next working sample
     previous: float
     latest: float
-    filled: int  # working samples in the hop so far
+    hop: Annotated[Samples, MAX_HOP]  # at the working rate
+    filled: int  # of it so far
     clipped: int
     bright: History
     smooth: History
     peaks: History  # of the whole wave, one a hop
     bright_peaks: History
     edge_peaks: History  # of the changes in `bright`, which are mostly the pick's
-    peak: float
     envelope_decay: float
     above: Bitstream
     below: Bitstream
@@ -81,57 +84,68 @@ def set_up_listener(ear: Listener, scale: Scale, sample_rate: int) -> None:
 @kernel
 def listen(ear: Listener, scale: Scale, samples: Samples) -> tuple[int, bool]:
     """Take samples until a hop is complete. Gives the number taken, and whether one is."""
-    taken = 0
-    while ear.filled < scale.hop:
-        if ear.due <= 0:
-            _keep(ear, ear.latest + ear.due * (ear.latest - ear.previous))
-            ear.due += ear.step
-        elif taken < len(samples):
-            _take(ear, samples[taken])
-            taken += 1
-        else:
-            return taken, False
+    taken = _resample(ear, scale, samples)
+    if ear.filled < scale.hop:
+        return taken, False
+    _keep(ear, ear.hop[: scale.hop])
     _close_hop(ear, scale)
     return taken, True
 
 
 @kernel
-def _take(ear: Listener, sample: float) -> None:
-    if not abs(sample) < FULL_SCALE:
-        if abs(sample) < MAX_SAMPLE:
-            ear.clipped += 1
-        else:  # NaN or infinite: carry the wave on, so as to make no click
-            sample = ear.latest
-    ear.previous = ear.latest
-    ear.latest = filter_sample(ear.anti_alias_2, filter_sample(ear.anti_alias_1, sample + BIAS))
-    ear.due -= 1
+def _resample(ear: Listener, scale: Scale, samples: Samples) -> int:
+    """Fill `ear.hop` as far as the samples go. Gives the number taken."""
+    first, second = ear.anti_alias_1, ear.anti_alias_2
+    memory_1, memory_2 = (first.z1, first.z2), (second.z1, second.z2)
+    previous, latest, due, filled = ear.previous, ear.latest, ear.due, ear.filled
+    taken = 0
+    while filled < scale.hop:
+        if due <= 0:
+            ear.hop[np.uint64(filled)] = latest + due * (latest - previous)
+            due, filled = due + ear.step, filled + 1
+        elif taken < len(samples):
+            sample = float(samples[np.uint64(taken)])
+            if not abs(sample) < FULL_SCALE:
+                is_audio = abs(sample) < MAX_SAMPLE
+                ear.clipped += is_audio
+                sample = sample if is_audio else latest  # carry the wave on, to make no click
+            previous = latest
+            halfway, memory_1 = filter_step(first, memory_1, sample + BIAS)
+            latest, memory_2 = filter_step(second, memory_2, halfway)
+            due, taken = due - 1, taken + 1
+        else:
+            break
+    (first.z1, first.z2), (second.z1, second.z2) = memory_1, memory_2
+    ear.previous, ear.latest, ear.due, ear.filled = previous, latest, due, filled
+    return taken
 
 
 @kernel
-def _keep(ear: Listener, sample: float) -> None:
-    wave = filter_sample(ear.rumble, sample) + BIAS
-    push(ear.bright, filter_sample(ear.brighten, wave) + BIAS)
-    push(ear.smooth, filter_sample(ear.soften, wave))
-    ear.peak = max(ear.peak, abs(wave))
-    ear.filled += 1
+def _keep(ear: Listener, hop: Samples) -> None:
+    peak = 0.0
+    for sample in hop:
+        wave = filter_sample(ear.rumble, float(sample)) + BIAS
+        push(ear.bright, filter_sample(ear.brighten, wave) + BIAS)
+        push(ear.smooth, filter_sample(ear.soften, wave))
+        peak = max(peak, abs(wave))
+    push(ear.peaks, peak)
 
 
 @kernel
 def _close_hop(ear: Listener, scale: Scale) -> None:
-    push(ear.peaks, ear.peak)
     push(ear.bright_peaks, peak_of(recent(ear.bright, scale.hop, 0)))
-    push(ear.edge_peaks, _steepest(recent(ear.bright, scale.hop + 2, 0)))
+    push(ear.edge_peaks, _steepest(recent(ear.bright, scale.hop + 1, 0)))
     hop = recent(ear.smooth, scale.hop, 0)
     append_bits(ear.above, hop, 1.0, ear.envelope_decay)
     append_bits(ear.below, hop, -1.0, ear.envelope_decay)
-    ear.peak, ear.filled = 0.0, 0
+    ear.filled = 0
 
 
 @kernel
 def _steepest(wave: Samples) -> float:
     peak = 0.0
-    for i in range(2, len(wave)):
-        peak = max(peak, abs(wave[i] - wave[i - 1] - EDGE_MIX * (wave[i - 1] - wave[i - 2])))
+    for i in range(1, len(wave)):
+        peak = max(peak, abs(wave[i] - wave[i - 1]))
     return peak
 
 

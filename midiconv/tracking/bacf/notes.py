@@ -2,11 +2,12 @@
 
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.correlation import mismatch
-from midiconv.dsp.history import past, recent
+from midiconv.dsp.history import highest, past, recent
 from midiconv.tracking.bacf.background import learn_level, learn_roughness, learn_tuning
-from midiconv.tracking.bacf.follower import lock
+from midiconv.tracking.bacf.follower import GOOD_MISMATCH, MIN_WINDOW_MS, lock
 from midiconv.tracking.bacf.periodicity import brightness
-from midiconv.tracking.bacf.reports import report
+from midiconv.tracking.bacf.reports import Note, report
+from midiconv.tracking.bacf.scale import hops_in
 from midiconv.tracking.bacf.state import String
 from midiconv.tracking.events import END, START, UPDATE
 
@@ -18,16 +19,21 @@ MUTE_MS = 22
 END_ABOVE_FLOOR = 1.3
 # So is one whose period has not matched for as long as any attack lasts.
 LOST_MS = 80
-# The noise of the pick has gone by the first age, and most of the sharpness by the second.
-CLEAN_AGE_MS = 65
-SETTLED_AGE_MS = 100
-SETTLED_MISMATCH = 0.1
 # A finger that lands smears the pitch towards the next note. So the pitch waits for the verdict
-# on an onset that disturbed the period this much, for this long at most.
-DISTURBED_MISMATCH = 0.05
+# on an onset that disturbed the period, for this long at most.
 VERDICT_MS = 45
+# The noise of the pick has gone by this age.
+CLEAN_AGE_MS = 65
+# Until this age a note may be sharp, or misheard. Later, an overtone may outlast the rest.
+YOUNG_MS = 100
+# What is left of a pluck below this share is the rustle of a hand, hum, or another string.
+SPENT_SHARE = 0.03
 # The start of a note, in which its noise is measured.
 PICK_MS = 30
+# A pluck is at its loudest within two windows of a period or more. A swell rises on by this much.
+STILL_RISING = 1.05
+# Nor does it begin with the noise of a pick.
+SWELL_NOISE = 0.15
 
 
 @kernel
@@ -41,14 +47,26 @@ def start_note(
     note.old_period = string.follower.period
     lock(string.follower, string.scale, period)
     note.sounding, note.was_lost, note.age_ms = True, False, ago_ms
+    note.jumped_ms = 0
     note.semitone, note.pitch = semitone, string.follower.pitch
     note.level = note.peak = peak
     note.brightness = brightness(string.ear, period)
     note.pick_noise = _unpitched_share(string, period, ago_ms)
+    out_of_silence = not note.legato and note.old_period == 0
+    had_no_onset = legato
+    note.swelled = out_of_silence and (had_no_onset or _is_swelling(string, period, ago_ms))
     if not note.legato:
+        note.pluck = peak
+    if not (note.legato or note.swelled):
         learn_level(string.background, peak)
     string.periodicity.steady_ms = 0
     report(string.outbox, START, note, ago_ms)
+
+
+@kernel
+def can_slur(note: Note, now: float) -> bool:
+    """Whether there is enough left of the last pluck to make another note."""
+    return now > SPENT_SHARE * note.pluck
 
 
 @kernel
@@ -70,13 +88,25 @@ def sustain(string: String, now: float) -> None:
         return
     if note.age_ms == CLEAN_AGE_MS:
         learn_roughness(string.background, follower.mismatch)
-    if note.age_ms == SETTLED_AGE_MS and follower.mismatch < SETTLED_MISMATCH:
+    if note.age_ms == YOUNG_MS and follower.mismatch < GOOD_MISMATCH:
         learn_tuning(string.background, follower.pitch)
     if follower.age_ms % UPDATE_EVERY_MS == 0:
-        if not (awaits_verdict and string.change.worst_mismatch > DISTURBED_MISMATCH):
+        if not (awaits_verdict and string.change.worst_mismatch > GOOD_MISMATCH):
             note.pitch = follower.pitch
         note.brightness = brightness(string.ear, follower.period)
         report(string.outbox, UPDATE, note, ago_ms)
+
+
+@kernel
+def _is_swelling(string: String, period: float, ago_ms: int) -> bool:
+    """Whether the note is louder and brighter than at any time since its onset."""
+    ear, span_ms = string.ear, max(hops_in(string.scale, period), int(MIN_WINDOW_MS))
+    if ago_ms <= 2 * span_ms or string.note.pick_noise > SWELL_NOISE:
+        return False
+    for peaks in (ear.peaks, ear.edge_peaks):
+        if highest(peaks, span_ms, 0) < STILL_RISING * highest(peaks, ago_ms - span_ms, span_ms):
+            return False
+    return True
 
 
 @kernel

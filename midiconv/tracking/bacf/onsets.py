@@ -19,14 +19,11 @@ from midiconv.tracking.bacf.scale import Scale
 # An attack takes a moment to build, so the newest hops are left out of what it is compared with.
 RISE_MS = 2
 # A free string never gains level this fast, not even beating against another.
-LEVEL_JUMP = 1.8
-EDGE_JUMP = 2.0
-RESIDUE_JUMP = 1.8
+JUMP = 1.9
 # A smaller residue than this share of the wave comes from ordinary vibrato and decay.
 MIN_RESIDUE = 0.15
 # The residue of a steady note is noise, whose peaks need this long to show themselves.
 RESIDUE_MEMORY_MS = 12
-MIN_LEVEL_MEMORY_MS = 5
 # What rang before an onset is measured over this time, ending safely short of it.
 BEFORE_MS = 14
 BEFORE_GAP_MS = 4
@@ -51,37 +48,33 @@ def cancel_ringing(onsets: Onsets, ear: Listener, scale: Scale, period: float) -
 @kernel
 def level_jumped(ear: Listener, memory_ms: int) -> bool:
     """`memory_ms` must span a period of whatever rings, or its own pulses would be jumps."""
-    memory_ms = max(memory_ms, MIN_LEVEL_MEMORY_MS)
-    louder = _jumped(ear.bright_peaks, LEVEL_JUMP, memory_ms)
-    return louder or _jumped(ear.edge_peaks, EDGE_JUMP, memory_ms)
+    return _jumped(ear.bright_peaks, memory_ms) or _jumped(ear.edge_peaks, memory_ms)
 
 
 @kernel
 def edge_jump(ear: Listener, memory_ms: int) -> float:
     """By what ratio the highest partials have just risen."""
-    usual = highest(ear.edge_peaks, max(memory_ms, MIN_LEVEL_MEMORY_MS), RISE_MS)
+    usual = highest(ear.edge_peaks, memory_ms, RISE_MS)
     return past(ear.edge_peaks, 0) / (usual + 1e-9)
 
 
 @kernel
 def periodicity_broke(onsets: Onsets, ear: Listener, memory_ms: int) -> bool:
     residue = onsets.residue_peaks
-    jumped = _jumped(residue, RESIDUE_JUMP, max(memory_ms, RESIDUE_MEMORY_MS))
+    jumped = _jumped(residue, max(memory_ms, RESIDUE_MEMORY_MS))
     return jumped and past(residue, 0) > MIN_RESIDUE * highest(ear.bright_peaks, memory_ms, 0)
 
 
 @kernel
-def levels_before(
-    onsets: Onsets, ear: Listener, scale: Scale, period: float
-) -> tuple[float, float]:
-    """The level just before now of all that sounded, and of what did not have this period."""
+def others_before(onsets: Onsets, ear: Listener, scale: Scale, period: float) -> float:
+    """The level just before now of what did not have this period."""
     residue = onsets.residue[: BEFORE_MS * scale.hop]
     wave = recent(ear.bright, len(residue) + int(period) + 3, BEFORE_GAP_MS * scale.hop)
     cancel_period(wave, period, residue)
-    return rms(wave), rms(residue)
+    return rms(residue)
 
 
 @kernel
-def _jumped(peaks: History, ratio: float, memory_ms: int) -> bool:
-    most = past(peaks, 0) / ratio
+def _jumped(peaks: History, memory_ms: int) -> bool:
+    most = past(peaks, 0) / JUMP
     return past(peaks, RISE_MS) < most and highest(peaks, memory_ms, RISE_MS) < most

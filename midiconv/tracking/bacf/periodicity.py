@@ -26,45 +26,50 @@ PURE_THIRD = 0.8
 class Periodicity:
     curve: Annotated[Samples, MAX_LAG + 4]  # by lag: 0 if all bits agree, 1 if none do
     period: float  # proposed and confirmed, or 0
-    mismatch: float
     steady_ms: int
 
 
 @kernel
 def survey(view: Periodicity, ear: Listener, scale: Scale) -> None:
     """Call every SURVEY_EVERY_MS."""
-    words = scale.longest // WORD_BITS + 1
-    per_bit = _per_bit(ear, words)
-    curve = view.curve[: scale.longest + 2]
-    for lag in range(1, len(curve)):
-        curve[lag] = per_bit * _differences(ear, lag, words)
-    period, view.mismatch = _confirm(ear, scale, fundamental_notch(curve, scale.shortest).period)
+    period = _confirm(ear, scale, propose(view, ear, scale, scale.longest))
     same = is_same_note(view.period, period)
     view.steady_ms = view.steady_ms + SURVEY_EVERY_MS if same else 0
     view.period = period
 
 
 @kernel
+def propose(view: Periodicity, ear: Listener, scale: Scale, longest: int) -> float:
+    """The period, up to `longest`, at which the bits agree best."""
+    words = longest // WORD_BITS + 1
+    per_bit = _per_bit(ear, words)
+    curve = view.curve[: longest + 2]
+    for lag in range(1, len(curve)):
+        curve[lag] = per_bit * _differences(ear, lag, words)
+    return fundamental_notch(curve, scale.shortest).period
+
+
+@kernel
 def mismatch_near(ear: Listener, scale: Scale, period: float) -> tuple[float, float]:
     """The exact period and its mismatch, over a window that is fair to every lag."""
-    wave = recent(ear.bright, 2 * scale.longest + 16, 0)
+    wave = recent(ear.bright, scale.longest + int(period) + 16, 0)
     return nearest_notch(wave, period, scale.longest, 3)
 
 
 @kernel
-def _confirm(ear: Listener, scale: Scale, proposed: float) -> tuple[float, float]:
+def _confirm(ear: Listener, scale: Scale, proposed: float) -> float:
     """Bits are exact only at whole lags, so they may prefer a multiple of a short period."""
     if proposed == 0:
-        return 0.0, 1.0
+        return 0.0
     period, mismatch = mismatch_near(ear, scale, proposed)
     if mismatch > CONFIRMED_MISMATCH:
-        return 0.0, 1.0
+        return 0.0
     for divisor in (2, 2, 2, 3, 3, 5, 7):
         if period / divisor >= scale.shortest:
             shorter, its_mismatch = mismatch_near(ear, scale, period / divisor)
             if its_mismatch < 2 * mismatch + CONFIRMED_MISMATCH:
                 period, mismatch = shorter, its_mismatch
-    return period, mismatch
+    return period
 
 
 @kernel

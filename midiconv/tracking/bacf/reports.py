@@ -12,12 +12,15 @@ class Note:
     pitch: float
     level: float
     peak: float  # the highest level that it has reached
+    pluck: float  # the level at which the string was last set going
     age_ms: int
+    jumped_ms: int  # since it began, or since its pitch last moved faster than a bend
     legato: bool
     was_lost: bool  # it ended because its period no longer matched, not because sound stopped
     old_period: float  # what rang before it, or 0
     brightness: float
     pick_noise: float
+    swelled: bool
 
 
 class Report:
@@ -33,6 +36,7 @@ class Report:
     legato: bool
     brightness: float
     pick_noise: float
+    swelled: bool
 
 
 class Outbox:
@@ -56,5 +60,5 @@ def report(outbox: Outbox, kind: int, note: Note, ago_ms: float) -> None:
     entry.time, entry.played = outbox.now, outbox.last_played
     entry.semitone, entry.pitch = note.semitone, note.pitch
     entry.level_db = _decibels(note.level)
-    entry.legato = note.legato
+    entry.legato, entry.swelled = note.legato, note.swelled
     entry.brightness, entry.pick_noise = note.brightness, note.pick_noise

@@ -14,16 +14,15 @@ from midiconv.tracking.bacf.scale import Scale
 
 # A lag can be judged once this much has repeated: a share of itself, plus a fixed time.
 LEAST_WINDOW_SHARE = 0.15
-LEAST_WINDOW_MS = 1.3
+LEAST_WINDOW_MS = 1.7
 # Given more audio, the window grows to this and then slides away from the noise of the pick.
-FULL_WINDOW_SHARE = 0.52
-FULL_WINDOW_MS = 2.2
-# Short lags are compared over this share of the time since the onset. Less could fit inside
-# the ripple between the pulses of a low note, which looks like a high note.
+FULL_WINDOW_SHARE = 0.34
+FULL_WINDOW_MS = 3.0
+# Short lags are compared over this share of the time since the onset, up to the longest period.
+# Less could fit inside the ripple between the pulses of a low note, which looks like a high note.
 SPAN_SHARE = 0.36
-MAX_SPAN_PERIODS = 1.8
 # Short windows match by chance, so a window of one millisecond has this added to its mismatch.
-CHANCE_MISMATCH = 0.07
+CHANCE_MISMATCH = 0.08
 
 
 class Search:
@@ -66,6 +65,6 @@ def _measure_afresh(search: Search, scale: Scale, period: float, elapsed: int) -
 
 @kernel
 def _window_ms(scale: Scale, lag: float, elapsed: int) -> int:
-    span = min(SPAN_SHARE * elapsed, MAX_SPAN_PERIODS * scale.longest)
+    span = min(SPAN_SHARE * elapsed, scale.longest)
     full = FULL_WINDOW_SHARE * lag + FULL_WINDOW_MS * scale.hop
     return max(int(max(min(full, elapsed - lag), span - lag) / scale.hop + 0.5), 1)

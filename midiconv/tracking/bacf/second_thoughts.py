@@ -4,8 +4,8 @@ from midiconv.dsp.compiler import kernel
 from midiconv.dsp.history import past
 from midiconv.tracking.bacf.background import may_be_hum
 from midiconv.tracking.bacf.follower import GOOD_MISMATCH
-from midiconv.tracking.bacf.gestures import LOUD_SHARE, STEP_SEMITONES
-from midiconv.tracking.bacf.notes import start_note
+from midiconv.tracking.bacf.gestures import STEP_SEMITONES
+from midiconv.tracking.bacf.notes import STILL_RISING, YOUNG_MS, start_note
 from midiconv.tracking.bacf.periodicity import mismatch_near, survey
 from midiconv.tracking.bacf.scale import interval, is_multiple, pitch_of
 from midiconv.tracking.bacf.state import String
@@ -15,14 +15,12 @@ RIVAL_MS = 24
 # A swell doubles its level within this time, and is still rising.
 SWELL_MS = 100
 SWELL_RISE = 2.0
-STILL_RISING = 1.1
+# Sound at this share of the playing level is a note, even if its rise was missed.
+LOUD_SHARE = 0.4
 # Below this share of the note's peak, what takes over is another string that was left ringing.
 RIVAL_LEVEL = 0.3
 # The sounding note is wrong if its period explains this little of the wave.
-WRONG_MISMATCH = 0.4
-# Its octave is questioned only while it is young. Later, an overtone may outlast the rest.
-YOUNG_MS = 100
-WRONG_OCTAVE_MISMATCH = 0.3
+WRONG_MISMATCH = 0.3
 
 
 @kernel
@@ -57,8 +55,8 @@ def _is_wrong_note(string: String, now: float) -> bool:
     note, rival, own = string.note, string.periodicity.period, string.follower.period
     if abs(interval(rival, own)) < STEP_SEMITONES or now < RIVAL_LEVEL * note.peak:
         return False
-    mismatch = mismatch_near(string.ear, string.scale, own)[1]
-    young = note.age_ms < YOUNG_MS
-    if is_multiple(rival, own):  # so is the blend of this note with one that rang before
-        return young and note.old_period == 0 and mismatch > WRONG_OCTAVE_MISMATCH
-    return mismatch > WRONG_MISMATCH or (young and is_multiple(own, rival))
+    # A young note may be an overtone of the true one. But the blend of a note with one that rang
+    # before also repeats at a multiple of its period.
+    if is_multiple(rival, own) and (note.age_ms >= YOUNG_MS or note.old_period):
+        return False
+    return mismatch_near(string.ear, string.scale, own)[1] > WRONG_MISMATCH

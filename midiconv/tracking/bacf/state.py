@@ -42,4 +42,6 @@ class String:
     gate_close: float
     patience: float  # scales the evidence that a note needs
     least_age_ms: float  # at which an attack can be a note
+    low_period: float  # below the range, at the last search, or 0
+    too_low: int  # the lowest semitone that has been heard there, or 0
     clock_ms: int

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from midiconv.dsp.compiler import entry_point, interpreted, warm_up
 from midiconv.dsp.decibels import decibels
 from midiconv.dsp.history import recent
-from midiconv.dsp.records import Samples, allocate, layout
+from midiconv.dsp.records import Samples, allocate, layout, packing
 from midiconv.tracking.bacf.background import FIRST_PLAYING_LEVEL, LOUDEST_NOISE
 from midiconv.tracking.bacf.bleed import hear_others, set_up_bleed
 from midiconv.tracking.bacf.hop import track_hop
@@ -30,11 +30,11 @@ PATIENCE = {"fast": 0.5, "balanced": 1.0, "careful": 3.0}
 # The click of a pick lasts about 5 ms, and can have a pitch of its own.
 LEAST_AGE_MS = {"fast": 5, "balanced": 7, "careful": 12}
 # Heavier strings take longer to settle. The guitar's longest period is the measure.
-GUITAR_PERIOD_MS = 14.3
-HEAVINESS_POWER = 0.8
+GUITAR_PERIOD_MS = 16.1
 METER_MS = 50
 # As NoteEvent._make, with no Python code to run for each of 250 events a second.
 _as_event = functools.partial(tuple.__new__, NoteEvent)
+_unpack = packing(Report).iter_unpack
 
 
 class Input:
@@ -97,7 +97,7 @@ class BacfTracker:
             chunk = block[start : start + CHUNK_FRAMES]
             self._frames[: len(chunk)] = chunk
             if written := self._run(len(chunk)):
-                events += map(_as_event, self._reports[:written].tolist())
+                events += map(_as_event, _unpack(self._reports[:written].tobytes()))
         self.samples += len(block)
         if len(self._inputs) > 1:
             events.sort(key=lambda event: event.time)
@@ -131,6 +131,10 @@ class BacfTracker:
     def clipped(self) -> int:
         return sum(int(source.string.ear.clipped) for source in self._inputs)
 
+    @property
+    def too_low(self) -> int | None:
+        return int(self._inputs[0].string.too_low) or None
+
     def _prepare(self, settings: TrackerSettings, sample_rate: int) -> None:
         """Compile what `_run` calls. Another detector replaces these two methods."""
         warm_up(_track, self._array, self._frames, 0, self._mono, self._reports)
@@ -162,7 +166,7 @@ def _set_up(
     string.gate_open = 10 ** (settings.gate_open_db / 20)
     string.gate_close = 10 ** (settings.gate_close_db / 20)
     heaviness = max(string.scale.longest / string.scale.hop / GUITAR_PERIOD_MS, 1)
-    string.patience = PATIENCE[settings.response] * heaviness**HEAVINESS_POWER
+    string.patience = PATIENCE[settings.response] * heaviness
     string.least_age_ms = LEAST_AGE_MS[settings.response] * math.sqrt(math.floor(heaviness))
     string.noise_threshold = max(string.gate_open, LOUDEST_NOISE)
     string.background.playing_level = FIRST_PLAYING_LEVEL

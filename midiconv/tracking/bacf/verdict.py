@@ -10,42 +10,34 @@ from midiconv.tracking.bacf.attack import began_ms
 from midiconv.tracking.bacf.background import is_as_faint_as_hum, may_be_hum
 from midiconv.tracking.bacf.gestures import LEGATO, NOTHING, PLUCK, REPEAT, SAME_NOTE, recognise
 from midiconv.tracking.bacf.listener import level
-from midiconv.tracking.bacf.notes import start_note
+from midiconv.tracking.bacf.notes import can_slur, start_note
 from midiconv.tracking.bacf.onsets import RISE_MS
 from midiconv.tracking.bacf.scale import hops_in, interval, pitch_of
 from midiconv.tracking.bacf.state import String
 
-ENOUGH_EVIDENCE = 1.9
-# A pitch that lasts is believed in the end, even between frets and on a rough rig.
-MAX_PITCH_DOUBT = 25.0
+ENOUGH_EVIDENCE = 2.0
 # With this much evidence that the old note rings on, the search is over.
 SETTLED_EVIDENCE = 30.0
-# The old note is the first to show when another string is plucked over it.
-REPEAT_DOUBT = 1.2
-# A finger that lands or lifts passes through other pitches for some milliseconds, most often
-# through the next fret. As it lifts, the pitch drops a fret just before the string is damped.
+# A finger that lands or lifts passes through other pitches for some milliseconds. As it lifts,
+# the pitch drops a fret just before the string is damped.
 LEGATO_DOUBT = 3.2
 NEXT_FRET_SEMITONES = 1.5
-FRET_UP_DOUBT = 2.0
 FRET_DOWN_DOUBT = 5.0
-DAMPED_LEVEL = 0.5
-DAMPED_DOUBT = 3.0
 # A free string keeps this share of its level over three periods. Clicks and ghost notes do not.
-# A pluck's own click fades too, so fading counts for less against a pluck.
-KEPT_LEVEL = 0.8
+# A pluck's own click fades too, so fading counts for more against a legato note.
+KEPT_LEVEL = 0.68
 FADING_PERIODS = 3
-PLUCK_FADING_POWER = 1.0
 LEGATO_FADING_POWER = 12.0
-# The pick's squeak and the touch of a hand lie below this share of the playing level.
+# The pick's squeak and the touch of a hand lie below this share of the playing level. The doubt
+# grows as the energy falls.
 QUIET_SHARE = 0.25
-QUIET_POWER = 1.5
 MAX_QUIET_DOUBT = 15.0
-# A squeak is the short length of string between pick and bridge, and it dies fast.
-SQUEAK_PERIOD_MS = 2.5
-SQUEAK_KEPT_LEVEL = 0.7
-SQUEAK_MS = 30
+# Such a squeak, like a metronome's click, fades within this time.
+SQUEAK_MS = 20
+# A finger that rubs along the windings sings at the speed of the hand. No pluck glides so far.
+SQUEAK_GLIDE_SEMITONES = 1.5
 # Other strings and the body pull an early pitch aside. Per unit of the rig's usual mismatch.
-ROUGH_RIG_DOUBT = 20.0
+ROUGH_RIG_DOUBT = 27.0
 # They also make sounds of their own, which come closer to the playing level.
 ROUGH_RIG_QUIET = 20.0
 # A hollow body, known by a roughness well above this, rings below 250 Hz after every pluck.
@@ -53,15 +45,16 @@ BODY_ROUGHNESS = 0.006
 BODY_PERIOD_MS = 4.0
 # A pluck stretches the string, so its first cycles may run sharp: by the square of its level, as
 # a multiple of the playing level, and by more if it rattles on the frets.
-SHARPNESS_SEMITONES = 0.08
-HARD_SHARPNESS_SEMITONES = 0.12
-MAX_HARDNESS = 2.0
-ROUGH_SHARPNESS_SEMITONES = 0.4
+HARD_SHARPNESS_SEMITONES = 0.24
+ROUGH_SHARPNESS_SEMITONES = 0.8
 MAX_SHARPNESS_SEMITONES = 0.5
-# Half way between two frets, and how much more for a rough wave, whose pitch is less exact.
-BETWEEN_FRETS_DOUBT = 6.0
+# Half way between two frets.
+BETWEEN_FRETS_DOUBT = 8.0
 BETWEEN_FRETS_POWER = 2.0
-ROUGH_PITCH_DOUBT = 3.0
+# A string that slaps the frets can be a whole fret sharp until it has come round twice. The doubt
+# doubles when its mismatch, times the hardness of the pluck, is this.
+SLAP_MISMATCH = 0.7
+FIRST_PERIODS = 2.2
 
 
 @kernel
@@ -82,25 +75,28 @@ def judge(string: String) -> None:
     if gesture == SAME_NOTE:
         attack.open = attack.evidence < SETTLED_EVIDENCE
     plucked = gesture in (PLUCK, REPEAT)
-    if gesture in (NOTHING, SAME_NOTE) or (plucked and _may_be_squeak(string, now)):
+    if gesture in (NOTHING, SAME_NOTE) or _may_be_squeak(string, gesture, now):
         return
 
     semitone, off_fret = _nearest_fret(string, plucked)
-    doubt = min(_pitch_doubt(string, off_fret) * _rig_doubt(string), MAX_PITCH_DOUBT)
-    doubt *= _gesture_doubt(string, gesture, now) * _level_doubt(string, plucked, now)
+    doubt = _pitch_doubt(string, off_fret, plucked) * _rig_doubt(string)
+    doubt *= _gesture_doubt(string, gesture) * _level_doubt(string, plucked, now)
     is_news = plucked or not note.sounding or semitone != note.semitone
-    if is_news and attack.evidence >= doubt * enough:
+    if is_news and (plucked or can_slur(note, now)) and attack.evidence >= doubt * enough:
         ago_ms = began_ms(attack, ear, scale, string.change.old_level)
         start_note(string, attack.period, semitone, attack.peak, not plucked, ago_ms)
         attack.open = False
 
 
 @kernel
-def _may_be_squeak(string: String, now: float) -> bool:
+def _may_be_squeak(string: String, gesture: int, now: float) -> bool:
     attack = string.attack
     quiet = now < QUIET_SHARE * string.background.playing_level
-    high = attack.period < SQUEAK_PERIOD_MS * string.scale.hop
-    return quiet and high and now < SQUEAK_KEPT_LEVEL * attack.peak and attack.age_ms < SQUEAK_MS
+    peaks, span_ms = string.ear.bright_peaks, hops_in(string.scale, attack.period) + 1
+    lately = highest(peaks, min(SQUEAK_MS, attack.age_ms), 0)
+    dying = highest(peaks, span_ms, 0) < KEPT_LEVEL * lately
+    glided = abs(interval(attack.first_period, attack.period)) > SQUEAK_GLIDE_SEMITONES
+    return (glided and gesture != LEGATO) or (quiet and dying)
 
 
 @kernel
@@ -109,29 +105,23 @@ def _nearest_fret(string: String, plucked: bool) -> tuple[int, float]:
     attack, background = string.attack, string.background
     sharpness = 0.0
     if plucked:
-        hardness = min(attack.peak / background.playing_level, MAX_HARDNESS) ** 2
-        sharpness = SHARPNESS_SEMITONES + HARD_SHARPNESS_SEMITONES * hardness
+        sharpness = HARD_SHARPNESS_SEMITONES * _hardness(string)
         sharpness += ROUGH_SHARPNESS_SEMITONES * attack.mismatch
     sharpness = min(sharpness, MAX_SHARPNESS_SEMITONES)
     fret = pitch_of(string.scale, attack.period) - background.tuning - sharpness / 2
+    if round(fret + sharpness / 2) != round(fret):  # or it is the key above, a little flat
+        return round(fret), 1.0
     beyond = max(2 * abs(fret - round(fret)) - sharpness, 0.0)
     return round(fret), beyond / (1 - sharpness)
 
 
 @kernel
-def _gesture_doubt(string: String, gesture: int, now: float) -> float:
-    if gesture == PLUCK:
+def _gesture_doubt(string: String, gesture: int) -> float:
+    if gesture in (PLUCK, REPEAT):
         return 1.0
-    if gesture == REPEAT:
-        return REPEAT_DOUBT
-    doubt = LEGATO_DOUBT
-    if gesture == LEGATO:
-        step = interval(string.attack.views.old_period, string.attack.period)
-        if abs(step) < NEXT_FRET_SEMITONES:
-            doubt *= FRET_UP_DOUBT if step > 0 else FRET_DOWN_DOUBT
-        if now < DAMPED_LEVEL * string.change.old_level:
-            doubt *= DAMPED_DOUBT
-    return doubt
+    step = interval(string.attack.views.old_period, string.attack.period)
+    lifting = gesture == LEGATO and -NEXT_FRET_SEMITONES < step < 0
+    return LEGATO_DOUBT * (FRET_DOWN_DOUBT if lifting else 1.0)
 
 
 @kernel
@@ -143,14 +133,21 @@ def _level_doubt(string: String, plucked: bool, now: float) -> float:
         return float(fading**LEGATO_FADING_POWER)
     quiet_share = QUIET_SHARE * (1 + ROUGH_RIG_QUIET * string.background.roughness)
     quietness = max(quiet_share * string.background.playing_level / now, 1.0)
-    return float(fading**PLUCK_FADING_POWER * min(quietness**QUIET_POWER, MAX_QUIET_DOUBT))
+    return float(fading * min(quietness**2, MAX_QUIET_DOUBT))
 
 
 @kernel
-def _pitch_doubt(string: String, off_fret: float) -> float:
-    between = float(off_fret**BETWEEN_FRETS_POWER)
-    between *= 1 + ROUGH_PITCH_DOUBT * string.attack.mismatch
-    return 1 + BETWEEN_FRETS_DOUBT * between
+def _pitch_doubt(string: String, off_fret: float, plucked: bool) -> float:
+    attack = string.attack
+    doubt = 1 + BETWEEN_FRETS_DOUBT * float(off_fret**BETWEEN_FRETS_POWER)
+    if plucked and attack.age_ms * string.scale.hop < FIRST_PERIODS * attack.period:
+        doubt *= 1 + (_hardness(string) * attack.mismatch / SLAP_MISMATCH) ** 4
+    return doubt
+
+
+@kernel
+def _hardness(string: String) -> float:
+    return (string.attack.peak / string.background.playing_level) ** 2
 
 
 @kernel

@@ -12,17 +12,16 @@ from midiconv.dsp.correlogram import MAX_HOP, add_hop, recent_rms, restart
 from midiconv.dsp.history import recent
 from midiconv.dsp.notches import Candidate
 from midiconv.dsp.records import Samples
+from midiconv.tracking.bacf.follower import GOOD_MISMATCH
 from midiconv.tracking.bacf.listener import Listener
 from midiconv.tracking.bacf.scale import Scale, is_multiple, is_same_note
 from midiconv.tracking.bacf.search import Search, find_period
 
-# Below this mismatch the bright view needs no second opinion.
-CLEAN_MISMATCH = 0.04
 # When the two agree, this much of the result is the smooth view's. Stiffness puts the high
 # partials out of tune, so that one is the truer.
-SMOOTH_SHARE = 0.5
+SMOOTH_SHARE = 0.68
 # When they do not, the smooth view must match this many times better: it also hears the body.
-SMOOTH_HANDICAP = 4.0
+SMOOTH_HANDICAP = 5.0
 # With a bright notch at least this deep, a multiple of its period is a lower string's doing.
 USABLE_MISMATCH = 0.44
 # The comb has left something worth searching if this share of the wave remains.
@@ -67,7 +66,7 @@ def feed_views(views: Views, ear: Listener, scale: Scale) -> None:
 @kernel
 def best_candidate(views: Views, scale: Scale, elapsed: int) -> Candidate:
     best = find_period(views.bright, scale, elapsed)
-    if best.mismatch > CLEAN_MISMATCH:
+    if best.mismatch > GOOD_MISMATCH:
         best = _with_second_opinion(best, find_period(views.smooth, scale, elapsed))
     views.in_residue = False
     if views.old_period == 0 or views.one_string or not _has_residue(views, elapsed // 2):

@@ -16,8 +16,9 @@ from midiconv.tracking.bacf.scale import HOPS_PER_SECOND
 from midiconv.tracking.bacf.state import String
 from midiconv.tracking.classic.tape import MAX_SPAN, Tape
 
-# A Hann window's peaks are four bins wide, so with this many periods harmonics stand apart.
-AUTO_PERIODS = 4
+# A Hann window's peaks are four bins wide, so with four periods harmonics stand apart. This is that
+# for the lowest note, counted in the longest period searched, which lies below it.
+AUTO_PERIODS = 3.8
 # In a shorter window there are so few bins that noise can pass for a tone.
 LEAST_AUTO_MS = 16
 # The fewest samples in which a peak has a bin on either side.
@@ -49,7 +50,7 @@ def set_up_spectrum(
     """All but the taper. `window_size` counts input samples."""
     scale, rate = string.scale, string.scale.hop * HOPS_PER_SECOND
     if window_size is None:
-        span = max(AUTO_PERIODS * scale.longest, LEAST_AUTO_MS * scale.hop)
+        span = max(round(AUTO_PERIODS * scale.longest), LEAST_AUTO_MS * scale.hop)
     else:
         span = round(window_size * rate / sample_rate)
     spectrum.span = tape.span = min(max(int(span), LEAST_SPAN), MAX_SPAN)

@@ -1,0 +1,39 @@
+"""Noticing a note below the range, which cannot be played, so that the player can be told why."""
+
+from midiconv.dsp.compiler import kernel
+from midiconv.dsp.correlation import fundamental, nearest_notch, rms
+from midiconv.dsp.correlogram import MAX_LAG
+from midiconv.dsp.history import recent
+from midiconv.tracking.bacf.background import is_as_faint_as_hum
+from midiconv.tracking.bacf.follower import HELD_MISMATCH
+from midiconv.tracking.bacf.periodicity import CONFIRMED_MISMATCH, propose
+from midiconv.tracking.bacf.scale import is_same_note, pitch_of
+from midiconv.tracking.bacf.state import String
+from midiconv.tracking.settings import LOWEST_SEMITONE
+
+# Seldom, as the search is long. Two in a row must agree.
+LOW_SEARCH_EVERY_MS = 96
+# Strings that sound together also repeat at a long period, but have no partial there. A note's
+# fundamental has at least this share of the level.
+FUNDAMENTAL_SHARE = 0.1
+
+
+@kernel
+def listen_below(string: String, now: float) -> None:
+    """Call every LOW_SEARCH_EVERY_MS, with the level."""
+    scale, ear = string.scale, string.ear
+    before, string.low_period = string.low_period, 0.0
+    explained = string.note.sounding and string.follower.mismatch < HELD_MISMATCH
+    if explained or now < string.threshold or is_as_faint_as_hum(string.background, now):
+        return
+    proposed = propose(string.periodicity, ear, scale, MAX_LAG)
+    if proposed < scale.longest:
+        return
+    wave = recent(ear.smooth, 3 * int(proposed), 0)
+    period, mismatch = nearest_notch(wave, proposed, int(proposed), 3)
+    cycle = recent(ear.smooth, round(period), 0)
+    if mismatch < CONFIRMED_MISMATCH and fundamental(cycle) > FUNDAMENTAL_SHARE * rms(cycle):
+        string.low_period = period
+        semitone = round(pitch_of(scale, period))
+        if is_same_note(before, period) and semitone >= LOWEST_SEMITONE:
+            string.too_low = min(string.too_low or semitone, semitone)
