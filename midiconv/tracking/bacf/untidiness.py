@@ -1,9 +1,7 @@
 """Knowing when the wave is not one clean period, so that the network is worth asking."""
 
-import math
-
 from midiconv.dsp.compiler import kernel
-from midiconv.dsp.correlation import rms
+from midiconv.dsp.correlation import fundamental, rms
 from midiconv.dsp.history import past, recent
 from midiconv.tracking.bacf.state import String
 from midiconv.tracking.events import START
@@ -45,9 +43,4 @@ def tidiness(string: String) -> int:
 @kernel
 def _lacks_fundamental(string: String) -> bool:
     wave = recent(string.ear.smooth, int(string.follower.period + 0.5), 0)
-    step = 2 * math.pi / len(wave)
-    turn, phasor, total = complex(math.cos(step), math.sin(step)), 1 + 0j, 0j
-    for sample in wave:
-        total += sample * phasor
-        phasor *= turn
-    return math.sqrt(2) * abs(total) / len(wave) < MISSING_SHARE * rms(wave)
+    return fundamental(wave) < MISSING_SHARE * rms(wave)

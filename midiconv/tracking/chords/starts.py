@@ -45,7 +45,9 @@ def start_struck_notes(hearing: Hearing, voices: Sequence[Voice]) -> None:
         return
     for key in range(hearing.lowest, hearing.highest + 1):
         seconded = _is_seconded(hearing, voices, key)
-        if is_struck(hearing.keys, key, seconded) or (seconded and _is_beyond_doubt(hearing, key)):
+        if is_struck(hearing.keys, key, seconded) or (
+            seconded and _needs_no_stroke(hearing, voices, key)
+        ):
             _start(hearing, voices, key, hearing.keys.age_ms[key], seconded)
         elif was_struck(hearing.keys, key) and not (hearing.one_note and _has_note(voices, key)):
             _start(hearing, voices, key, grid.STRUCK_MS + grid.FRAME_MS, False)
@@ -62,10 +64,18 @@ def _is_seconded(hearing: Hearing, voices: Sequence[Voice], key: int) -> bool:
 
 
 @kernel
-def _is_beyond_doubt(hearing: Hearing, key: int) -> bool:
-    """A network that is only kept awake does not hold up the period tracker on a tidy wave."""
-    vigil = hearing.vigil
-    return vigil.on_demand and vigil.tidy_ms > TRUSTED_AFTER_MS and not hearing.keys.answered[key]
+def _needs_no_stroke(hearing: Hearing, voices: Sequence[Voice], key: int) -> bool:
+    """Whether the period tracker's note stands though the network has heard no stroke."""
+    vigil, start = hearing.vigil, hearing.lead.start
+    if vigil.on_demand and vigil.tidy_ms > TRUSTED_AFTER_MS:  # the network is only kept awake
+        return not hearing.keys.answered[key]
+    # A swell has none, and neither has the fret where a slide stops.
+    if count_sounding(voices) > 1 or not (start.swelled or start.legato):
+        return False
+    for index in range(len(voices)):
+        if voices[index].note.sounding and voices[index].note.semitone == start.semitone:
+            return False
+    return bool(hearing.keys.sounding[key] > (MAY_RING if start.swelled else RINGING))
 
 
 @kernel
@@ -120,6 +130,8 @@ def _start(
         note.pick_noise = lead.start.pick_noise
         if hearing.one_note:
             note.level = 10 ** (lead.start.level_db / 20)
+    is_unstruck = age_ms > grid.SETTLED_MS and count_sounding(voices) == 1
+    note.swelled = lead.start.swelled if seconded else is_unstruck
     note.peak = note.level
     lead.waiting = lead.waiting and not seconded
     mark_answered(keys, key)
