@@ -21,6 +21,8 @@ LOUD_SHARE = 0.15
 MISSING_SHARE = 0.05
 # Fret buzz makes an attack rough, but seldom as rough as a second string does.
 DOUBTED_MISMATCH = 0.17
+# Two strings can mimic a third period for a moment, which then explains little of their start.
+CHANCE_NOISE = 0.7
 
 
 @kernel
@@ -29,7 +31,8 @@ def tidiness(string: String) -> int:
     note, outbox = string.note, string.outbox
     if outbox.count and (outbox.second if outbox.count > 1 else outbox.first).kind == START:
         is_rough = not note.legato and string.attack.mismatch > DOUBTED_MISMATCH
-        if is_rough or _lacks_fundamental(string):
+        matches_by_chance = note.old_period == 0 and note.pick_noise > CHANCE_NOISE
+        if is_rough or matches_by_chance or _lacks_fundamental(string):
             return DOUBTED
     least = max(string.threshold, LOUD_SHARE * string.background.playing_level)
     is_explained = note.sounding and string.follower.mismatch < TIDY_MISMATCH

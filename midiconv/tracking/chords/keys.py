@@ -13,16 +13,18 @@ from midiconv.tracking.chords import grid
 from midiconv.tracking.chords.grid import FRAME_MS, KEYS
 
 # A key is struck when its confidence, which starts from the network's log odds, reaches this.
-ENOUGH = 3.5
+ENOUGH = 3.9
 # Odds that last are better than odds that flicker: each frame's chance above DOUBT adds up.
 DOUBT = 0.35
 PER_EVIDENCE = 1.3
 # The period tracker errs in other ways, so its word on a key adds to the odds.
-SECONDED = 2.4
+SECONDED = 2.6
 # A hand seldom sounds two neighbouring keys, but a sharp attack is heard on both.
 PER_NEIGHBOUR = 2.0
 # A stroke that leaves nothing sounding was a click.
 PER_SILENCE = 2.5
+# A finger that lands or lifts passes through other pitches, so a slur needs more.
+PER_HAMMERED = 1.5
 # A sound that barely opens the gate is more often a hand than a string.
 AT_THE_GATE = 4.0
 CLEAR_OF_GATE_DB = 20
@@ -76,6 +78,7 @@ def weigh(keys: Keys, answers: Samples, above_gate_db: float) -> None:
             + PER_EVIDENCE * keys.evidence[key]
             - PER_NEIGHBOUR * max(keys.struck[key - 1], keys.struck[key + 1])
             - PER_SILENCE * (1 - keys.sounding[key])
+            - PER_HAMMERED * keys.hammered[key]
             - faintness
         )
 

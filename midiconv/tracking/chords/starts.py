@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from midiconv.dsp.compiler import kernel
+from midiconv.dsp.history import highest
 from midiconv.tracking.bacf.reports import report
 from midiconv.tracking.chords import grid
 from midiconv.tracking.chords.grid import LOWEST_KEY
@@ -29,6 +30,14 @@ from midiconv.tracking.events import END, START
 LEAD_WAITS_MS = 40
 # Several strings that ring are reported as untidy far more often than this.
 TRUSTED_AFTER_MS = 200
+# Even then, once the network has had time to hear a note, so low a chance of it is a veto.
+UNHEARD_MS = 15
+DENIED = 0.05
+# A pluck is at its loudest within a period. A swell rises on by this much in every such time,
+# and is still below this level when its pitch is known.
+SWELL_FRAMES = 3
+SWELL_RISE = 1.25
+SWELL_LEVEL = 0.05
 # A note that was hard to hear is one of the softer strings of a chord.
 LATE_SHARE = 0.4
 # A hand reaches this far along one string, with a tap of the other.
@@ -68,7 +77,9 @@ def _needs_no_stroke(hearing: Hearing, voices: Sequence[Voice], key: int) -> boo
     """Whether the period tracker's note stands though the network has heard no stroke."""
     vigil, start = hearing.vigil, hearing.lead.start
     if vigil.on_demand and vigil.tidy_ms > TRUSTED_AFTER_MS:  # the network is only kept awake
-        return not hearing.keys.answered[key]
+        is_young = start.time - start.played < UNHEARD_MS * voices[0].outbox.samples_per_ms
+        is_denied = hearing.keys.struck[key] < DENIED and not is_young
+        return not (hearing.keys.answered[key] or is_denied)
     # A swell has none, and neither has the fret where a slide stops.
     if count_sounding(voices) > 1 or not (start.swelled or start.legato):
         return False
@@ -130,12 +141,21 @@ def _start(
         note.pick_noise = lead.start.pick_noise
         if hearing.one_note:
             note.level = 10 ** (lead.start.level_db / 20)
-    is_unstruck = age_ms > grid.SETTLED_MS and count_sounding(voices) == 1
-    note.swelled = lead.start.swelled if seconded else is_unstruck
+    is_swell = (age_ms > grid.SETTLED_MS or _is_swelling(hearing)) and count_sounding(voices) == 1
+    note.swelled = lead.start.swelled if seconded else is_swell
     note.peak = note.level
     lead.waiting = lead.waiting and not seconded
     mark_answered(keys, key)
     report(outbox, START, note, age_ms)
+
+
+@kernel
+def _is_swelling(hearing: Hearing) -> bool:
+    """Whether the level has risen twice running; with hindsight, whether it is about to."""
+    peaks, span = hearing.intake.peaks, max(SWELL_FRAMES, hearing.delay_frames // 2)
+    first, second = highest(peaks, span, 2 * span), highest(peaks, span, span - 1)
+    rises = SWELL_RISE * first < second < highest(peaks, span, 0) / SWELL_RISE
+    return rises and hearing.peak < SWELL_LEVEL
 
 
 @kernel

@@ -94,3 +94,12 @@ def test_damaged_weights_are_named(tmp_path, monkeypatch):
     monkeypatch.setattr(module, "WEIGHTS", damaged)
     with pytest.raises(MidiconvError, match="Install midiconv again"):
         tracker_for()
+
+
+@every_way
+def test_a_swell_is_marked_as_one_and_a_soft_pluck_is_not(way):
+    note = render([Pluck(0.3, 1, 57)], RATE)
+    pedal = np.clip((np.arange(len(note)) / RATE - 0.3) / 0.5, 0, 1) ** 2
+    for audio, swelled in ((note * pedal, True), (note / 10, False)):
+        starts = [e for e in tracker_for(**way).process(audio) if e.kind == START]
+        assert [(e.semitone, e.swelled) for e in starts] == [(57, swelled)]
