@@ -27,7 +27,7 @@ class Fourier:
 
 
 def set_up_fourier(fourier: Fourier, least_size: int) -> None:
-    fourier.length = max(1 << (least_size - 1).bit_length(), 8)
+    fourier.length = max(1 << (least_size - 1).bit_length(), 4)
     order, bins = np.zeros(1, np.uint64), 1
     while bins < fourier.length:
         fourier.order[:bins] = order
@@ -41,8 +41,12 @@ def set_up_fourier(fourier: Fourier, least_size: int) -> None:
 @kernel
 def transform(fourier: Fourier) -> None:
     half = fourier.length // 2
-    _transform_fours(fourier, half)
-    bins = 4
+    bins = 4 if half >= 4 else 1
+    if bins == 4:
+        _transform_fours(fourier, half)
+    else:
+        for i in range(half):
+            fourier.reals[i], fourier.imaginaries[i] = fourier.wave[2 * i], fourier.wave[2 * i + 1]
     while bins < half:
         _join_pairs(fourier, bins)
         bins *= 2

@@ -5,7 +5,14 @@ from collections.abc import Sequence
 from midiconv.dsp.compiler import kernel
 from midiconv.tracking.bacf.reports import Report, report
 from midiconv.tracking.chords.grid import FRAME_MS, HOP, KEYS, LOWEST_KEY, SETTLED_MS
-from midiconv.tracking.chords.keys import MAY_RING, RINGING, STILL, sounding_at
+from midiconv.tracking.chords.keys import (
+    MAY_RING,
+    RINGING,
+    STILL,
+    Keys,
+    is_note_coming,
+    sounding_at,
+)
 from midiconv.tracking.chords.partials import pitch_step, strength_of
 from midiconv.tracking.chords.spectrum import analyse
 from midiconv.tracking.chords.state import Hearing, newest_spectrum
@@ -54,10 +61,9 @@ def end_still_notes(hearing: Hearing, voices: Sequence[Voice]) -> None:
             hearing.voiced_ms[_key_of(note.pitch)] = VOICED_MS
         heard = 1.0 if voice.led else sounding_at(keys, note.pitch)
         voice.still_ms = 0.0 if heard > STILL else voice.still_ms + FRAME_MS
-        damped = (
-            voice.still_ms >= (STILL_MS if heard < GONE else MASKED_MS)
-            and note.age_ms > SHORTEST_NOTE_MS
-        )
+        is_gone = heard < GONE and not is_note_coming(keys)  # which may be slurred from this one
+        is_still = voice.still_ms >= (STILL_MS if is_gone else MASKED_MS)
+        damped = is_still and note.age_ms > SHORTEST_NOTE_MS
         if damped or hearing.peak < hearing.gate_close:
             note.sounding = note.legato = voice.led = False
             report(voice.outbox, END, note, DELAY_MS)
@@ -95,7 +101,7 @@ def follow_notes(hearing: Hearing, voices: Sequence[Voice]) -> None:
 
 
 @kernel
-def follow_lead(voices: Sequence[Voice], told: Report) -> None:
+def follow_lead(keys: Keys, voices: Sequence[Voice], told: Report) -> None:
     """The period tracker follows a lone note that it agrees with."""
     alone = count_sounding(voices) == 1
     for index in range(len(voices)):
@@ -103,7 +109,8 @@ def follow_lead(voices: Sequence[Voice], told: Report) -> None:
         agrees = voice.led or abs(told.pitch - note.pitch) < SAME_KEY_SEMITONES
         voice.led = note.sounding and alone and agrees and told.kind == UPDATE
         if voice.led:
-            note.pitch, note.brightness = told.pitch, told.brightness
+            if not is_note_coming(keys):  # a second string drags the period aside
+                note.pitch, note.brightness = told.pitch, told.brightness
             note.level = 10 ** (told.level_db / 20)
             ago_ms = (told.time - told.played) / voice.outbox.samples_per_ms
             report(voice.outbox, UPDATE, note, ago_ms)

@@ -17,8 +17,8 @@ from midiconv.tracking.chords.network import answer
 from midiconv.tracking.chords.planes import describe
 from midiconv.tracking.chords.solo import post_solo
 from midiconv.tracking.chords.spectrum import analyse
-from midiconv.tracking.chords.starts import start_struck_notes
 from midiconv.tracking.chords.state import Hearing
+from midiconv.tracking.chords.strokes import start_struck_notes
 from midiconv.tracking.chords.vigil import is_alert, keep_vigil, rouse, trust_lead
 from midiconv.tracking.chords.voices import Voice, post, set_clock
 from midiconv.tracking.events import START, UPDATE
@@ -94,7 +94,7 @@ def _hear_lead(hearing: Hearing, voices: Sequence[Voice], told: Report) -> None:
     if told.kind == START:
         lead.start, lead.doubted = told, False
     if is_alert(hearing):
-        follow_lead(voices, told)
+        follow_lead(hearing.keys, voices, told)
         if told.kind == START and hearing.vigil.awake:
             start_struck_notes(hearing, voices)
     elif not is_doubted:

@@ -25,7 +25,8 @@ LEAST_VOTES = 0.02
 # validation clips of `training/`.
 SETTLED_SHARE = 0.8
 ENOUGH_SCORE = 0.44
-SECONDED_SCORE = 0.25
+SECONDED_SCORE = 0.35
+LOG_ODDS_PER_SCORE = 10
 # The period tracker times and measures a lone note better, so it gets this long to speak first.
 LEAD_FIRST_MS = 25
 # SOUNDING follows the string this late.
@@ -55,7 +56,9 @@ def weigh_ahead(future: Future, answers: Samples, keys: Keys) -> None:
             future.age_ms[key],
         )
         sure = score > ENOUGH_SCORE and age_ms >= LEAD_FIRST_MS
-        keys.confidence[key] = keys.enough + (1 if sure else -keys.seconded / 2)
+        keys.confidence[key] = keys.enough + (
+            LOG_ODDS_PER_SCORE * (score - ENOUGH_SCORE) if sure else -keys.seconded / 2
+        )
         if score < SECONDED_SCORE:
             keys.confidence[key] = -math.inf
         keys.struck[key], keys.age_ms[key] = score, max(age_ms, 0.0)
@@ -96,6 +99,8 @@ def _is_peak(votes: Samples, frame: int, key: int) -> bool:
 def _judge_stroke(future: Future, keys: Keys, onset: int, key: int) -> None:
     settled = _mean(future, grid.SETTLED, key, onset + STRUCK_FRAMES + 1, STRUCK_FRAMES - 2)
     votes = future.votes[onset % RING_FRAMES, key]
+    if future.score[key] > ENOUGH_SCORE and future.age_ms[key] < grid.SETTLED_MS:
+        settled = min(settled, 2 * votes)  # it may be the second look at the stroke before
     future.score[key] = SETTLED_SHARE * settled + (1 - SETTLED_SHARE) * votes
     before = future.votes[(onset - 1) % RING_FRAMES, key]
     after = future.votes[(onset + 1) % RING_FRAMES, key]

@@ -8,6 +8,7 @@ import math
 from typing import Annotated
 
 from midiconv.dsp.compiler import kernel
+from midiconv.dsp.correlation import peak_of
 from midiconv.dsp.records import Samples
 from midiconv.tracking.chords import grid
 from midiconv.tracking.chords.grid import FRAME_MS, KEYS
@@ -101,16 +102,23 @@ def forget(keys: Keys) -> None:
 
 
 @kernel
-def is_struck(keys: Keys, key: int, seconded: bool) -> bool:
-    return not keys.answered[key] and keys.confidence[key] + keys.seconded * seconded > keys.enough
+def is_struck(keys: Keys, key: int, seconded: bool, doubt: float) -> bool:
+    confidence = keys.confidence[key] + keys.seconded * seconded - doubt
+    return not keys.answered[key] and confidence > keys.enough
 
 
 @kernel
-def was_struck(keys: Keys, key: int) -> bool:
+def was_struck(keys: Keys, key: int, doubt: float) -> bool:
     """Whether a stroke that has no note yet has become plain since."""
     has_no_note = keys.since_stroke_ms[key] > grid.SETTLED_MS + grid.STRUCK_MS / 2
-    is_plain = keys.settled[key] > SETTLED_ENOUGH + max(keys.enough - ENOUGH, 0.0)
+    is_plain = keys.settled[key] - doubt > SETTLED_ENOUGH + max(keys.enough - ENOUGH, 0.0)
     return bool(has_no_note and is_plain and keys.sounding[key] > MAY_RING)
+
+
+@kernel
+def is_note_coming(keys: Keys) -> bool:
+    """Whether a stroke is being heard that has no note yet."""
+    return peak_of(keys.evidence) > 0
 
 
 @kernel

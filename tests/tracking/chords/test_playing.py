@@ -47,11 +47,16 @@ def test_each_note_is_dated_at_its_own_pluck():
         assert note.played_s == pytest.approx(0.3 + 0.04 * number, abs=0.012)
 
 
-def test_each_note_has_its_own_level():
-    levels = {48: -14, 57: -26, 64: -20}
+@pytest.mark.parametrize("loudest", [48, 57, 64])
+def test_each_note_has_its_own_level(loudest):
+    """The loudest string is measured. Those that it masks are only known to be softer."""
+    levels = {48: -26, 57: -26, 64: -26, loudest: -14}
     plucks = [Pluck(0.3 + GAP_S * n, 0.5, *note) for n, note in enumerate(levels.items())]
     heard = {note.key: note.level_db for note in hear(render(plucks, RATE))}
-    assert heard == pytest.approx(levels, abs=3.5)
+    assert heard.keys() == levels.keys()
+    level_db = heard.pop(loudest)
+    assert level_db == pytest.approx(-14, abs=3.5)
+    assert max(heard.values()) < level_db - 3
 
 
 def test_each_note_ends_when_its_string_is_damped():

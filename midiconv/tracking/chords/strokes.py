@@ -1,0 +1,128 @@
+"""Which keys get a note now: the network's verdicts, weighed with the period tracker's word."""
+
+from collections.abc import Sequence
+
+from midiconv.dsp.compiler import kernel
+from midiconv.tracking.chords import grid
+from midiconv.tracking.chords.grid import LOWEST_KEY
+from midiconv.tracking.chords.keys import (
+    MAY_RING,
+    RINGING,
+    is_struck,
+    was_struck,
+)
+from midiconv.tracking.chords.starts import start_note
+from midiconv.tracking.chords.state import Hearing
+from midiconv.tracking.chords.voices import (
+    NOBODY,
+    SAME_KEY_SEMITONES,
+    Voice,
+    count_sounding,
+    voice_at,
+)
+
+# The period tracker's word on a key stands for as long as the network may still agree.
+LEAD_WAITS_MS = 40
+# By this age it has named most slurs, and by twice that, which hindsight can wait, nearly all.
+SLUR_KNOWN_MS = 20
+# A key on an overtone of another note has no partial of its own, and needs this much more.
+OVERTONES = (12, 19, 24)
+OVERTONE_DOUBT = 1.3
+# Several strings that ring are reported as untidy far more often than this.
+TRUSTED_AFTER_MS = 200
+# Even then, once the network has had time to hear a note, so low a chance of it is a veto.
+UNHEARD_MS = 15
+DENIED = 0.05
+# A key that was missed at its stroke, or had none, is played once it has rung for this long.
+SECOND_CHANCE_MS = 100
+# A note this near to such a key is what rings there, bent.
+BESIDE_SEMITONES = 1.2
+
+
+@kernel
+def start_struck_notes(hearing: Hearing, voices: Sequence[Voice]) -> None:
+    if hearing.peak < hearing.gate_open:
+        return
+    for key in range(hearing.lowest, hearing.highest + 1):
+        seconded = _is_seconded(hearing, voices, key)
+        if not seconded and _awaits_lead(hearing, voices, key):
+            continue
+        doubt = OVERTONE_DOUBT if _is_overtone(voices, LOWEST_KEY + key) else 0.0
+        is_plain = seconded and _needs_no_stroke(hearing, voices, key)
+        if is_plain or is_struck(hearing.keys, key, seconded, doubt):
+            start_note(hearing, voices, key, hearing.keys.age_ms[key], seconded)
+        elif was_struck(hearing.keys, key, doubt) and not (
+            hearing.one_note and _has_note(voices, key)
+        ):
+            start_note(hearing, voices, key, grid.STRUCK_MS + grid.FRAME_MS, False)
+        elif hearing.keys.ringing_ms[key] > SECOND_CHANCE_MS and _was_missed(hearing, voices, key):
+            start_note(hearing, voices, key, SECOND_CHANCE_MS + grid.STRUCK_MS / 2, False)
+
+
+@kernel
+def _awaits_lead(hearing: Hearing, voices: Sequence[Voice], key: int) -> bool:
+    """After a lone note, the period tracker is the better judge of whether the next is slurred."""
+    keys = hearing.keys
+    if keys.evidence[key] > 0 and keys.age_ms[key] < SLUR_KNOWN_MS * (
+        1 + (hearing.delay_frames > 0)
+    ):
+        for index in range(len(voices)):
+            note = voices[index].note
+            if voices[index].led and note.age_ms > grid.STRUCK_MS:
+                return note.semitone != LOWEST_KEY + key
+    return False
+
+
+@kernel
+def _is_overtone(voices: Sequence[Voice], semitone: int) -> bool:
+    """Of a note that is still in its attack, when its overtones are at their strongest."""
+    for index in range(len(voices)):
+        note = voices[index].note
+        is_young = note.sounding and note.age_ms < grid.SETTLED_MS + grid.STRUCK_MS
+        if is_young and semitone - note.semitone in OVERTONES:
+            return True
+    return False
+
+
+@kernel
+def _is_seconded(hearing: Hearing, voices: Sequence[Voice], key: int) -> bool:
+    lead, outbox = hearing.lead, voices[0].outbox
+    if not lead.waiting or lead.start.semitone != LOWEST_KEY + key:
+        return False
+    return outbox.now - lead.start.time < LEAD_WAITS_MS * outbox.samples_per_ms
+
+
+@kernel
+def _needs_no_stroke(hearing: Hearing, voices: Sequence[Voice], key: int) -> bool:
+    """Whether the period tracker's note stands though the network has heard no stroke."""
+    vigil, start = hearing.vigil, hearing.lead.start
+    if vigil.on_demand and vigil.tidy_ms > TRUSTED_AFTER_MS:  # the network is only kept awake
+        is_young = start.time - start.played < UNHEARD_MS * voices[0].outbox.samples_per_ms
+        is_denied = hearing.keys.struck[key] < DENIED and not is_young
+        return not (hearing.keys.answered[key] or is_denied)
+    # A swell has none, and neither has the fret where a slide stops.
+    if count_sounding(voices) > 1 or not (start.swelled or start.legato):
+        return False
+    for index in range(len(voices)):
+        if voices[index].note.sounding and voices[index].note.semitone == start.semitone:
+            return False
+    return bool(hearing.keys.sounding[key] > (MAY_RING if start.swelled else RINGING))
+
+
+@kernel
+def _has_note(voices: Sequence[Voice], key: int) -> bool:
+    return voice_at(voices, LOWEST_KEY + key, SAME_KEY_SEMITONES) != NOBODY
+
+
+@kernel
+def _was_missed(hearing: Hearing, voices: Sequence[Voice], key: int) -> bool:
+    """A late note is worth its lateness only if the chord lacks it in every octave."""
+    if hearing.voiced_ms[key] > 0 or voice_at(voices, LOWEST_KEY + key, BESIDE_SEMITONES) != NOBODY:
+        return False
+    if hearing.keys.sounding[key] < (MAY_RING if count_sounding(voices) > 1 else RINGING):
+        return False
+    for index in range(len(voices)):
+        note = voices[index].note
+        if note.sounding and (round(note.pitch) - LOWEST_KEY - key) % 12 == 0:
+            return False
+    return True
