@@ -40,6 +40,7 @@ import importlib, pickle, sys
 module, name, signature = pickle.load(sys.stdin.buffer)
 getattr(importlib.import_module(module), name).compile(signature)
 """
+_NAMES = {"midiconv.synth": "the synth", "midiconv.tracking.chords": "the chord tracker"}
 _entry_points: list[Any] = []
 
 
@@ -72,8 +73,7 @@ def warm_up(function: Any, *arguments: Any) -> None:
         return
     if _folder_of(function) and _load_cached(function, signature):
         return
-    is_synth = function.__module__.startswith("midiconv.synth.")
-    with announced("the synth" if is_synth else "the tracker"):
+    with announced(_NAMES.get(function.__module__.rpartition(".")[0], "the tracker")):
         _compile(function, signature)
 
 

@@ -1,6 +1,5 @@
 """The compiled loop: every stage in order, for each frame and each of the lead's reports."""
 
-import math
 from collections.abc import Sequence
 
 from midiconv.dsp.compiler import entry_point, kernel
@@ -9,6 +8,7 @@ from midiconv.dsp.records import Samples
 from midiconv.tracking.bacf.reports import Report
 from midiconv.tracking.bacf.untidiness import DOUBTED, UNTIDY
 from midiconv.tracking.chords import grid
+from midiconv.tracking.chords.faintness import faintness, watch_levels
 from midiconv.tracking.chords.following import end_still_notes, follow_lead, follow_notes
 from midiconv.tracking.chords.hindsight import weigh_ahead
 from midiconv.tracking.chords.intake import take_in
@@ -74,7 +74,8 @@ def _track_frame(hearing: Hearing, voices: Sequence[Voice]) -> None:
             weigh_ahead(hearing.future, answers, hearing.keys)
             analyse(hearing.delayed, intake.wave, hearing.delay_frames * grid.HOP)
         else:
-            weigh(hearing.keys, answers, 20 * math.log10(hearing.peak / hearing.gate_open))
+            watch_levels(hearing, voices)
+            weigh(hearing.keys, answers, faintness(hearing))
     if vigil.awake and vigil.backlog == 0:
         end_still_notes(hearing, voices)
         start_struck_notes(hearing, voices)

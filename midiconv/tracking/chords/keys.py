@@ -26,9 +26,6 @@ PER_NEIGHBOUR = 2.0
 PER_SILENCE = 2.5
 # A finger that lands or lifts passes through other pitches, so a slur needs more.
 PER_HAMMERED = 1.5
-# A sound that barely opens the gate is more often a hand than a string.
-AT_THE_GATE = 4.0
-CLEAR_OF_GATE_DB = 20
 # A stroke that was missed is played late, if the network's second look is this sure of it.
 SETTLED_ENOUGH = 1.0
 # A stroke is over once its chance is this low. No hand strikes a string again sooner.
@@ -59,9 +56,8 @@ class Keys:
 
 
 @kernel
-def weigh(keys: Keys, answers: Samples, above_gate_db: float) -> None:
-    """Call once a frame, with the input's level."""
-    faintness = AT_THE_GATE * max(1 - above_gate_db / CLEAR_OF_GATE_DB, 0.0)
+def weigh(keys: Keys, answers: Samples, faintness: float) -> None:
+    """Call once a frame, with the doubt that the input's level raises."""
     for key in range(KEYS):
         struck = keys.struck[key] = chance(answers[grid.STRUCK, key])
         keys.sounding[key] = chance(answers[grid.SOUNDING, key])

@@ -67,7 +67,7 @@ def start_note(
             note.level = 10 ** (lead.start.level_db / 20)
     is_swell = (age_ms > grid.SETTLED_MS or _is_swelling(hearing)) and count_sounding(voices) == 1
     note.swelled = lead.start.swelled if seconded else is_swell
-    note.peak = note.level
+    note.peak, voice.first_peak = note.level, hearing.peak
     lead.waiting = lead.waiting and not seconded
     mark_answered(keys, key)
     report(outbox, START, note, age_ms)

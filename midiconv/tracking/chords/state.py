@@ -56,6 +56,7 @@ class Hearing:
     gate_open: float
     gate_close: float
     peak: float  # of the input, of late
+    playing_level: float  # the usual one
     samples: int
     heard_reports: int  # of the period tracker's, in the last call
 

@@ -8,6 +8,7 @@ import numpy as np
 from midiconv.dsp.compiler import interpreted, warm_up
 from midiconv.dsp.decibels import decibels
 from midiconv.dsp.records import Samples, allocate, layout
+from midiconv.tracking.bacf.background import FIRST_PLAYING_LEVEL
 from midiconv.tracking.bacf.reports import Report
 from midiconv.tracking.bacf.tracker import BacfTracker
 from midiconv.tracking.chords import grid
@@ -118,6 +119,7 @@ def _set_up(hearing: Hearing, settings: TrackerSettings, sample_rate: int) -> No
     hearing.highest = min(string.highest_semitone - grid.LOWEST_KEY, grid.KEYS - 1)
     hearing.gate_open = 10 ** (settings.gate_open_db / 20)
     hearing.gate_close = 10 ** (settings.gate_close_db / 20)
+    hearing.playing_level = FIRST_PLAYING_LEVEL
     hearing.one_note = not settings.chords
     hearing.solo.playing = hearing.solo.chosen = hearing.solo.passed_over = NOBODY
     hearing.vigil.on_demand = not (settings.chords or settings.hindsight)

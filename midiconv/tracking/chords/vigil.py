@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.history import HISTORY_LENGTH, past
 from midiconv.tracking.bacf.reports import Report
+from midiconv.tracking.chords.faintness import LEVEL_RATE
 from midiconv.tracking.chords.grid import FRAME_MS, HOP, KEYS, LOWEST_KEY
 from midiconv.tracking.chords.keys import forget, mark_answered
 from midiconv.tracking.chords.planes import analyse_views, fade
@@ -59,7 +60,8 @@ def trust_lead(hearing: Hearing, voices: Sequence[Voice], told: Report) -> None:
     if told.kind == START:
         note.semitone, note.age_ms, voice.strongest = told.semitone, 0, 0.0
         note.peak = 10 ** (told.level_db / 20)
-        hearing.lead.waiting = False
+        hearing.lead.waiting, voice.first_peak = False, 0.0
+        hearing.playing_level *= (note.peak / hearing.playing_level) ** LEVEL_RATE
         _note_has_its_stroke(hearing, voice)
     elif not note.sounding:
         return

@@ -15,6 +15,7 @@ class Voice:
     note: Note
     outbox: Outbox
     still_ms: float  # for which the network has not heard it
+    first_peak: float  # of the input, when the network started the note
     strongest: float  # the largest that its partials have been
     led: bool  # the period tracker has hold of it
 

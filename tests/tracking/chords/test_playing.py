@@ -122,3 +122,10 @@ def test_a_lone_note_is_as_quick_as_without_chords():
 
 def test_hum_and_hiss_play_nothing():
     assert hear(strings.hum(50, 2, -40) + strings.noise(2, -50)) == []
+
+
+@pytest.mark.parametrize("key", [45, 55, 64])
+def test_the_touch_of_the_pick_does_not_stand_in_for_the_pluck(key):
+    notes = hear(render([Pluck(0.3, 0.025, key, -36), Pluck(0.33, 0.5, key, -4)], RATE))
+    assert notes[-1].key == key and notes[-1].start_s < 0.38
+    assert notes[-1].level_db == pytest.approx(-4, abs=4)
