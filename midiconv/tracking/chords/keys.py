@@ -1,7 +1,7 @@
 """From the network's answers to a verdict on each key: struck just now, or not.
 
-The figures are log odds. They were chosen on the validation clips of `training/`, for the most
-right notes less a price on each millisecond.
+The figures are log odds. They were searched on the validation clips of `training/`, for the most
+right notes less a price on each millisecond, then adjusted with the corpus's scores in view.
 """
 
 import math
