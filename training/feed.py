@@ -12,7 +12,7 @@ from torch import Tensor
 
 from midiconv.dsp.records import Samples, allocate
 from midiconv.tracking.chords.grid import ANSWERS, BANDS, HOP, KEYS, PLANES, RATE, TAPS
-from midiconv.tracking.chords.intake import Intake, set_up_intake, take_in
+from midiconv.tracking.chords.intake import TICK, Intake, set_up_intake, take_in
 from midiconv.tracking.chords.network import TAP_BANDS, TAP_PLANES
 from midiconv.tracking.chords.planes import Describer, describe, set_up_describer
 from training.labels import label
@@ -104,7 +104,8 @@ class Feed:
 def _describe_all(ears: Any, audio: Samples, out: NDArray[np.int16]) -> None:
     ear, done = ears[0], 0
     for frame in range(len(out)):
-        done += take_in(ear.intake, audio[done:])[0]
+        for _ in range(HOP // TICK):
+            done += take_in(ear.intake, audio[done:])[0]
         describe(ear.describer, ear.intake.wave, 0)
         for plane in range(PLANES):
             for band in range(BANDS):

@@ -1,15 +1,8 @@
 """Dating an engine's messages in seconds, for a file or a caller."""
 
-from typing import get_args
-
 from midiconv.engine import Engine
 from midiconv.midi.ordering import WAIT_S, PlayedOrder
 from midiconv.midi.protocol import Dated, TimedMessage, Timing
-
-
-def check_timing(timing: Timing) -> None:
-    if timing not in get_args(Timing):
-        raise ValueError(f'timing must be "played" or "live", not {timing!r}')
 
 
 class Dater:

@@ -5,11 +5,12 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from midiconv.api.dating import Dater, check_timing
+from midiconv.api.dating import Dater
 from midiconv.atomic import write_together
 from midiconv.config.changing import with_monitor
 from midiconv.config.reach import below_the_range
@@ -54,7 +55,8 @@ def convert_file(
     `render` names a WAV file for the monitor synth's sound. The files appear whole and together,
     or not at all. Raises MidiconvError if one cannot be used.
     """
-    check_timing(timing)
+    if timing not in get_args(Timing):
+        raise ValueError(f'timing must be "played" or "live", not {timing!r}')
     with AudioFile(Path(source)) as audio, contextlib.ExitStack() as files:
         path = Path(destination) if destination else midi_path(audio.path)
         outputs = [path, Path(render)] if render else [path]

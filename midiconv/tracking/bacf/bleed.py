@@ -5,7 +5,7 @@ from typing import Annotated
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.history import History, highest, push
 from midiconv.dsp.records import Samples, Words
-from midiconv.tracking.bacf.listener import MAX_SAMPLE
+from midiconv.dsp.resampler import MAX_SAMPLE
 from midiconv.tracking.settings import MAX_STRINGS
 
 # Divided pickups keep other strings 20 dB down or more. This is that, with 3 dB to spare.

@@ -6,24 +6,14 @@ harmonics, which survive fret buzz and are the ones in tune. The two bitstreams 
 """
 
 import math
-from typing import Annotated
-
-import numpy as np
 
 from midiconv.dsp.bitstream import Bitstream, append_bits
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.correlation import peak_of
-from midiconv.dsp.correlogram import MAX_HOP
-from midiconv.dsp.filters import (
-    BUTTERWORTH_4_QS,
-    Biquad,
-    filter_sample,
-    filter_step,
-    tune_high_pass,
-    tune_low_pass,
-)
+from midiconv.dsp.filters import Biquad, filter_sample, tune_high_pass, tune_low_pass
 from midiconv.dsp.history import History, highest, push, recent
 from midiconv.dsp.records import Samples
+from midiconv.dsp.resampler import BIAS, Resampler, resample, set_up_resampler
 from midiconv.tracking.bacf.scale import HOPS_PER_SECOND, Scale, hops_in
 
 # As a share of the working rate: low enough that nothing folds back and notches stay wide.
@@ -36,26 +26,13 @@ SMOOTH_CORNER = 1.0
 BRIGHT_Q = 0.1
 # The bit triggers' envelope lasts long enough to span any period.
 ENVELOPE_PERIODS = 10
-# Keeps the filters out of denormal numbers, which are slow, in digital silence.
-BIAS = 1e-12
-# Anything louder is not audio, and would overflow the sums.
-MAX_SAMPLE = 100.0
-FULL_SCALE = 0.999
 
 
 class Listener:
-    anti_alias_1: Biquad
-    anti_alias_2: Biquad
+    resampler: Resampler
     rumble: Biquad
     brighten: Biquad
     soften: Biquad
-    step: float  # input samples per working sample
-    due: float  # input samples until the next working sample
-    previous: float
-    latest: float
-    hop: Annotated[Samples, MAX_HOP]  # at the working rate
-    filled: int  # of it so far
-    clipped: int
     bright: History
     smooth: History
     peaks: History  # of the whole wave, one a hop
@@ -69,55 +46,22 @@ class Listener:
 def set_up_listener(ear: Listener, scale: Scale, sample_rate: int) -> None:
     rate = scale.hop * HOPS_PER_SECOND
     lowest_hz, highest_hz = rate / scale.longest, rate / scale.shortest
-    bandwidth_hz = min(BANDWIDTH * rate, 0.45 * sample_rate)
-    tune_low_pass(ear.anti_alias_1, bandwidth_hz, sample_rate, BUTTERWORTH_4_QS[0])
-    tune_low_pass(ear.anti_alias_2, bandwidth_hz, sample_rate, BUTTERWORTH_4_QS[1])
+    set_up_resampler(ear.resampler, sample_rate, rate, BANDWIDTH * rate)
     tune_high_pass(ear.rumble, RUMBLE_CORNER * lowest_hz, rate, q=0.5)
     corner_hz = min(BRIGHT_CORNER * lowest_hz, highest_hz)
     tune_high_pass(ear.brighten, BRIGHT_Q * corner_hz, rate, q=BRIGHT_Q)
     tune_low_pass(ear.soften, SMOOTH_CORNER * highest_hz, rate, q=0.6)
-    ear.step = sample_rate / rate
-    ear.due = ear.step
     ear.envelope_decay = math.exp(-scale.hop / (ENVELOPE_PERIODS * scale.longest))
 
 
 @kernel
 def listen(ear: Listener, scale: Scale, samples: Samples) -> tuple[int, bool]:
     """Take samples until a hop is complete. Gives the number taken, and whether one is."""
-    taken = _resample(ear, scale, samples)
-    if ear.filled < scale.hop:
-        return taken, False
-    _keep(ear, ear.hop[: scale.hop])
-    _close_hop(ear, scale)
-    return taken, True
-
-
-@kernel
-def _resample(ear: Listener, scale: Scale, samples: Samples) -> int:
-    """Fill `ear.hop` as far as the samples go. Gives the number taken."""
-    first, second = ear.anti_alias_1, ear.anti_alias_2
-    memory_1, memory_2 = (first.z1, first.z2), (second.z1, second.z2)
-    previous, latest, due, filled = ear.previous, ear.latest, ear.due, ear.filled
-    taken = 0
-    while filled < scale.hop:
-        if due <= 0:
-            ear.hop[np.uint64(filled)] = latest + due * (latest - previous)
-            due, filled = due + ear.step, filled + 1
-        elif taken < len(samples):
-            sample = float(samples[np.uint64(taken)])
-            if not abs(sample) < FULL_SCALE:
-                is_audio = abs(sample) < MAX_SAMPLE
-                ear.clipped += is_audio
-                sample = sample if is_audio else latest  # carry the wave on, to make no click
-            previous = latest
-            halfway, memory_1 = filter_step(first, memory_1, sample + BIAS)
-            latest, memory_2 = filter_step(second, memory_2, halfway)
-            due, taken = due - 1, taken + 1
-        else:
-            break
-    (first.z1, first.z2), (second.z1, second.z2) = memory_1, memory_2
-    ear.previous, ear.latest, ear.due, ear.filled = previous, latest, due, filled
-    return taken
+    taken, complete = resample(ear.resampler, samples, scale.hop)
+    if complete:
+        _keep(ear, ear.resampler.hop[: scale.hop])
+        _close_hop(ear, scale)
+    return taken, complete
 
 
 @kernel
@@ -138,7 +82,6 @@ def _close_hop(ear: Listener, scale: Scale) -> None:
     hop = recent(ear.smooth, scale.hop, 0)
     append_bits(ear.above, hop, 1.0, ear.envelope_decay)
     append_bits(ear.below, hop, -1.0, ear.envelope_decay)
-    ear.filled = 0
 
 
 @kernel

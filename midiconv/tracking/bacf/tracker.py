@@ -138,7 +138,7 @@ class BacfTracker:
 
     @property
     def clipped(self) -> int:
-        return sum(int(source.string.ear.clipped) for source in self._inputs)
+        return sum(int(source.string.ear.resampler.clipped) for source in self._inputs)
 
     @property
     def too_low(self) -> int | None:

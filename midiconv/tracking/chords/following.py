@@ -79,7 +79,8 @@ def follow_notes(hearing: Hearing, voices: Sequence[Voice]) -> None:
     hearing.calm_frames = hearing.calm_frames + 1 if unled else 0
     top = 0.0
     if unled:
-        top = analyse(hearing.calm, hearing.intake.wave, hearing.delay_frames * HOP)
+        back = hearing.delay_frames * HOP + hearing.intake.filled
+        top = analyse(hearing.calm, hearing.intake.wave, back)
     for index in range(len(voices)):
         voice, note = voices[index], voices[index].note
         if not note.sounding or voice.outbox.count:

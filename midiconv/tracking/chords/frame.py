@@ -19,7 +19,7 @@ from midiconv.tracking.chords.solo import post_solo
 from midiconv.tracking.chords.spectrum import analyse
 from midiconv.tracking.chords.state import Hearing
 from midiconv.tracking.chords.strokes import start_struck_notes
-from midiconv.tracking.chords.vigil import is_alert, keep_vigil, rouse, trust_lead
+from midiconv.tracking.chords.vigil import CATCH_UP_FRAMES, is_alert, keep_vigil, rouse, trust_lead
 from midiconv.tracking.chords.voices import Voice, post, set_clock
 from midiconv.tracking.events import START, UPDATE
 
@@ -49,10 +49,13 @@ def track(
         while complete:
             taken, complete = take_in(hearing.intake, mono[done:until])
             done += taken
-            set_clock(voices, start + done)
-            if complete:
-                _track_frame(hearing, voices)
+            if complete and hearing.intake.filled == 0:
+                keep_vigil(hearing, voices)
+            if complete and hearing.vigil.backlog:
+                set_clock(voices, start + done)
+                _track_frames(hearing, voices)
                 written = _post(hearing, voices, reports, written)
+        set_clock(voices, start + done)
         if not is_due:
             hearing.heard_reports = index
             break
@@ -63,12 +66,13 @@ def track(
 
 
 @kernel
-def _track_frame(hearing: Hearing, voices: Sequence[Voice]) -> None:
+def _track_frames(hearing: Hearing, voices: Sequence[Voice]) -> None:
+    """Hear the frame that is due, or a tick's share of those that a woken network has missed."""
     intake, vigil, answers = hearing.intake, hearing.vigil, hearing.network.answers
     hearing.peak = highest(intake.peaks, PEAK_FRAMES, hearing.delay_frames)
-    for _ in range(keep_vigil(hearing, voices)):
+    for _ in range(min(vigil.backlog, CATCH_UP_FRAMES)):
         vigil.backlog -= 1
-        describe(hearing.describer, intake.wave, vigil.backlog * grid.HOP)
+        describe(hearing.describer, intake.wave, vigil.backlog * grid.HOP + intake.filled)
         answer(hearing.network, hearing.describer.planes)
         if hearing.delay_frames:
             weigh_ahead(hearing.future, answers, hearing.keys)
@@ -76,7 +80,7 @@ def _track_frame(hearing: Hearing, voices: Sequence[Voice]) -> None:
         else:
             watch_levels(hearing, voices)
             weigh(hearing.keys, answers, faintness(hearing))
-    if vigil.awake and vigil.backlog == 0:
+    if vigil.backlog == 0:
         end_still_notes(hearing, voices)
         start_struck_notes(hearing, voices)
         follow_notes(hearing, voices)

@@ -98,6 +98,12 @@ def forget(keys: Keys) -> None:
 
 
 @kernel
+def is_idle(keys: Keys, key: int) -> bool:
+    """Whether the network alone gives no ground for a note."""
+    return bool(keys.confidence[key] <= keys.enough and keys.sounding[key] <= MAY_RING)
+
+
+@kernel
 def is_struck(keys: Keys, key: int, seconded: bool, doubt: float) -> bool:
     confidence = keys.confidence[key] + keys.seconded * seconded - doubt
     return not keys.answered[key] and confidence > keys.enough

@@ -21,6 +21,7 @@ from midiconv.tracking.chords.voices import (
     Voice,
     count_sounding,
     voice_at,
+    voice_on,
 )
 from midiconv.tracking.events import END, START
 
@@ -101,10 +102,9 @@ def _choose_voice(
     hearing: Hearing, voices: Sequence[Voice], semitone: int, hammered: bool
 ) -> tuple[int, bool]:
     """The voice for a new note, or NOBODY, and whether its old note was on the same string."""
-    index = voice_at(voices, semitone, SAME_KEY_SEMITONES)
-    for other in range(len(voices)):
-        if voices[other].note.sounding and voices[other].note.semitone == semitone:
-            index = other
+    index = voice_on(voices, semitone)
+    if index == NOBODY:
+        index = voice_at(voices, semitone, SAME_KEY_SEMITONES)
     if index == NOBODY and hammered:
         index = _slurred_voice(hearing, voices, semitone)
     if index != NOBODY:

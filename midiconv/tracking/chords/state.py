@@ -33,6 +33,7 @@ class Vigil:
     backlog: int  # frames that it has yet to hear
     quiet_ms: float
     tidy_ms: float
+    crowded: bool  # it has heard strings ring together since it woke
 
 
 class Hearing:

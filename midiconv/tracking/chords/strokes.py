@@ -8,17 +8,20 @@ from midiconv.tracking.chords.grid import LOWEST_KEY
 from midiconv.tracking.chords.keys import (
     MAY_RING,
     RINGING,
+    is_idle,
     is_struck,
     was_struck,
 )
 from midiconv.tracking.chords.starts import start_note
 from midiconv.tracking.chords.state import Hearing
+from midiconv.tracking.chords.vigil import TIDY_MS
 from midiconv.tracking.chords.voices import (
     NOBODY,
     SAME_KEY_SEMITONES,
     Voice,
     count_sounding,
     voice_at,
+    voice_on,
 )
 
 # The period tracker's word on a key stands for as long as the network may still agree.
@@ -28,9 +31,7 @@ SLUR_KNOWN_MS = 20
 # A key on an overtone of another note has no partial of its own, and needs this much more.
 OVERTONES = (12, 19, 24)
 OVERTONE_DOUBT = 1.3
-# Several strings that ring are reported as untidy far more often than this.
-TRUSTED_AFTER_MS = 200
-# Even then, once the network has had time to hear a note, so low a chance of it is a veto.
+# Even in tidy playing, so low a chance of a note is a veto, once the network could have heard it.
 UNHEARD_MS = 15
 DENIED = 0.05
 # A key that was missed at its stroke, or had none, is played once it has rung for this long.
@@ -45,7 +46,7 @@ def start_struck_notes(hearing: Hearing, voices: Sequence[Voice]) -> None:
         return
     for key in range(hearing.lowest, hearing.highest + 1):
         seconded = _is_seconded(hearing, voices, key)
-        if not seconded and _awaits_lead(hearing, voices, key):
+        if not seconded and (is_idle(hearing.keys, key) or _awaits_lead(hearing, voices, key)):
             continue
         doubt = OVERTONE_DOUBT if _is_overtone(voices, LOWEST_KEY + key) else 0.0
         is_plain = seconded and _needs_no_stroke(hearing, voices, key)
@@ -63,9 +64,8 @@ def start_struck_notes(hearing: Hearing, voices: Sequence[Voice]) -> None:
 def _awaits_lead(hearing: Hearing, voices: Sequence[Voice], key: int) -> bool:
     """After a lone note, the period tracker is the better judge of whether the next is slurred."""
     keys = hearing.keys
-    if keys.evidence[key] > 0 and keys.age_ms[key] < SLUR_KNOWN_MS * (
-        1 + (hearing.delay_frames > 0)
-    ):
+    wait_ms = 2 * SLUR_KNOWN_MS if hearing.delay_frames else SLUR_KNOWN_MS
+    if keys.evidence[key] > 0 and keys.age_ms[key] < wait_ms:
         for index in range(len(voices)):
             note = voices[index].note
             if voices[index].led and note.age_ms > grid.STRUCK_MS:
@@ -96,16 +96,15 @@ def _is_seconded(hearing: Hearing, voices: Sequence[Voice], key: int) -> bool:
 def _needs_no_stroke(hearing: Hearing, voices: Sequence[Voice], key: int) -> bool:
     """Whether the period tracker's note stands though the network has heard no stroke."""
     vigil, start = hearing.vigil, hearing.lead.start
-    if vigil.on_demand and vigil.tidy_ms > TRUSTED_AFTER_MS:  # the network is only kept awake
+    if vigil.on_demand and vigil.tidy_ms > TIDY_MS:  # the network is only kept awake
         is_young = start.time - start.played < UNHEARD_MS * voices[0].outbox.samples_per_ms
         is_denied = hearing.keys.struck[key] < DENIED and not is_young
         return not (hearing.keys.answered[key] or is_denied)
     # A swell has none, and neither has the fret where a slide stops.
     if count_sounding(voices) > 1 or not (start.swelled or start.legato):
         return False
-    for index in range(len(voices)):
-        if voices[index].note.sounding and voices[index].note.semitone == start.semitone:
-            return False
+    if voice_on(voices, start.semitone) != NOBODY:
+        return False
     return bool(hearing.keys.sounding[key] > (MAY_RING if start.swelled else RINGING))
 
 

@@ -126,4 +126,4 @@ def _set_up(hearing: Hearing, settings: TrackerSettings, sample_rate: int) -> No
     if settings.hindsight:
         set_up_spectrum(hearing.delayed, grid.WINDOWS[1])
         hearing.delay_frames = AHEAD_FRAMES
-        hearing.delay_samples = round(AHEAD_FRAMES * grid.HOP * hearing.intake.step)
+        hearing.delay_samples = round(AHEAD_FRAMES * grid.HOP * hearing.intake.resampler.step)

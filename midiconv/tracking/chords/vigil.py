@@ -6,7 +6,7 @@ from midiconv.dsp.compiler import kernel
 from midiconv.dsp.history import HISTORY_LENGTH, past
 from midiconv.tracking.bacf.reports import Report
 from midiconv.tracking.chords.faintness import LEVEL_RATE
-from midiconv.tracking.chords.grid import FRAME_MS, HOP, KEYS, LOWEST_KEY
+from midiconv.tracking.chords.grid import FRAME_MS, HOP, KEYS, LOWEST_KEY, SETTLED_MS
 from midiconv.tracking.chords.keys import forget, mark_answered
 from midiconv.tracking.chords.planes import analyse_views, fade
 from midiconv.tracking.chords.spectrum import KEPT_FRAMES, LONGEST
@@ -17,32 +17,34 @@ from midiconv.tracking.events import END, START
 # By this time below the gate, the longest window holds nothing of the last note, and hindsight
 # has given its verdict.
 QUIET_MS = 200
+# Several strings that ring are reported as untidy far more often than this.
+TIDY_MS = 200
 # Strings that have been left ringing once will soon be again.
-TIDY_MS = 1000
+CROWDED_MS = 1000
 # A network that is woken starts this long before the last onset, as far as the wave is kept.
 BEFORE_MS = 10
 MOST_REPLAYED = (HISTORY_LENGTH - LONGEST) // HOP - KEPT_FRAMES - 1
-# It catches up by hearing this many frames in the time of one, so that no block takes long.
-CATCH_UP_FRAMES = 4
+# It catches up by hearing this many frames in each millisecond, so that no block takes long.
+CATCH_UP_FRAMES = 2
 
 
 @kernel
-def keep_vigil(hearing: Hearing, voices: Sequence[Voice]) -> int:
-    """Call once a frame. Gives the number of frames for the network to hear now."""
+def keep_vigil(hearing: Hearing, voices: Sequence[Voice]) -> None:
+    """Call once a frame. If the network is to hear it, it joins the backlog."""
     vigil, sounding = hearing.vigil, count_sounding(voices)
     is_quiet = past(hearing.intake.peaks, 0) < hearing.gate_open and sounding == 0
     vigil.quiet_ms = vigil.quiet_ms + FRAME_MS if is_quiet else 0.0
     vigil.tidy_ms += FRAME_MS
+    vigil.crowded |= _count_settled(voices) > 1
     if not vigil.on_demand:
         vigil.awake = vigil.quiet_ms <= QUIET_MS
-    elif vigil.awake and vigil.tidy_ms > TIDY_MS:
+    elif vigil.awake and vigil.tidy_ms > (CROWDED_MS if vigil.crowded else TIDY_MS):
         _hand_back(hearing, voices, sounding)
-    if not vigil.awake:
+    if vigil.awake:
+        vigil.backlog += 1
+    else:
         fade(hearing.describer)
         hearing.voiced_ms.fill(0)
-        return 0
-    vigil.backlog += 1
-    return min(vigil.backlog, CATCH_UP_FRAMES)
 
 
 @kernel
@@ -86,12 +88,20 @@ def rouse(hearing: Hearing, voices: Sequence[Voice], told: Report) -> None:
     for back in range(vigil.backlog + KEPT_FRAMES - 1, vigil.backlog - 1, -1):
         analyse_views(hearing.describer, hearing.intake.wave, back * HOP + hearing.intake.filled)
     hearing.network.memories.fill(0)
-    hearing.calm_frames = 0
+    hearing.calm_frames, vigil.crowded = 0, False
     forget(hearing.keys)
     if voice.note.sounding:
         age_ms = (voice.outbox.now - hearing.lead.start.played) / voice.outbox.samples_per_ms
         voice.note.age_ms = int(age_ms)
         _note_has_its_stroke(hearing, voice)
+
+
+@kernel
+def _count_settled(voices: Sequence[Voice]) -> int:
+    count = 0
+    for index in range(len(voices)):
+        count += voices[index].note.sounding and voices[index].note.age_ms > SETTLED_MS
+    return count
 
 
 @kernel

@@ -40,6 +40,15 @@ def voice_at(voices: Sequence[Voice], pitch: float, reach: float) -> int:
 
 
 @kernel
+def voice_on(voices: Sequence[Voice], semitone: int) -> int:
+    """The sounding voice whose note began on a key, however it has been bent, or NOBODY."""
+    for index in range(len(voices)):
+        if voices[index].note.sounding and voices[index].note.semitone == semitone:
+            return index
+    return NOBODY
+
+
+@kernel
 def set_clock(voices: Sequence[Voice], now: int) -> None:
     for index in range(len(voices)):
         voices[index].outbox.now = now
