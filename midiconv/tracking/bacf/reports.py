@@ -49,11 +49,13 @@ class Outbox:
     now: int  # in input samples
     last_played: int
     samples_per_ms: float
+    unordered: bool  # `played` may run backwards, as a later stage puts the reports in order
 
 
 @kernel
 def report(outbox: Outbox, kind: int, note: Note, ago_ms: float) -> None:
-    outbox.last_played = max(outbox.last_played, outbox.now - int(ago_ms * outbox.samples_per_ms))
+    earliest = 0 if outbox.unordered else outbox.last_played
+    outbox.last_played = max(earliest, outbox.now - int(ago_ms * outbox.samples_per_ms))
     entry = outbox.second if outbox.count else outbox.first
     outbox.count += 1
     entry.kind, entry.string = kind, outbox.string

@@ -13,7 +13,7 @@ DOUBTED = -2  # the note that starts now may be a blend of several strings
 
 # One string repeats better than this once its attack is over, and has a note by then.
 TIDY_MISMATCH = 0.12
-UNTIDY_MS = 30
+UNTIDY_MS = 40
 # What is left when a note has ended, or a hand touches the strings, is softer than this.
 LOUD_SHARE = 0.15
 # Two strings repeat together at a period whose fundamental neither of them sounds. Under this

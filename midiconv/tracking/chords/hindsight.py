@@ -26,7 +26,7 @@ LEAST_VOTES = 0.02
 SETTLED_SHARE = 0.8
 ENOUGH_SCORE = 0.44
 SECONDED_SCORE = 0.35
-LOG_ODDS_PER_SCORE = 10
+LOG_ODDS_PER_SCORE = 6
 # The period tracker times and measures a lone note better, so it gets this long to speak first.
 LEAD_FIRST_MS = 25
 # SOUNDING follows the string this late.

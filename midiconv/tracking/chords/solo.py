@@ -30,6 +30,7 @@ class Solo:
     spare: Report  # the start of that one
     last_pluck: int  # when it was played
     last_played: int
+    unordered: bool  # as in an outbox
 
 
 @kernel
@@ -107,7 +108,7 @@ def _is_lower_coming(keys: Keys, semitone: int) -> bool:
 def _say(solo: Solo, entry: Report, now: int, reports: list[Report], written: int) -> int:
     if entry.kind != UPDATE:
         solo.playing = entry.string if entry.kind == START else NOBODY
-    solo.last_played = max(solo.last_played, entry.played)
+    solo.last_played = max(0 if solo.unordered else solo.last_played, entry.played)
     solo.latest = entry
     reports[written] = entry
     said = reports[written]

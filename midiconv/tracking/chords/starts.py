@@ -27,6 +27,8 @@ from midiconv.tracking.events import END, START
 
 # A note that was hard to hear is one of the softer strings of a chord.
 LATE_SHARE = 0.4
+# The period tracker dates a note more finely, but may take an earlier disturbance for its onset.
+DISAGREE_MS = 20
 # A hand reaches this far along one string, with a tap of the other.
 SLUR_SEMITONES = 12.5
 # A pluck is at its loudest within a period. A swell rises on by this much in every such time,
@@ -45,7 +47,8 @@ def start_note(
     hammered = keys.hammered[key] > 0.5 and not late
     if seconded and count_sounding(voices) <= 1:
         hammered = lead.start.legato
-        age_ms = (voices[0].outbox.now - lead.start.played) / voices[0].outbox.samples_per_ms
+        lead_ms = (voices[0].outbox.now - lead.start.played) / voices[0].outbox.samples_per_ms
+        age_ms = min(lead_ms, age_ms + DISAGREE_MS) if keys.evidence[key] > 0 else lead_ms
     index, same_string = _choose_voice(hearing, voices, semitone, hammered)
     if index == NOBODY:
         return

@@ -89,6 +89,8 @@ def _is_seconded(hearing: Hearing, voices: Sequence[Voice], key: int) -> bool:
     lead, outbox = hearing.lead, voices[0].outbox
     if not lead.waiting or lead.start.semitone != LOWEST_KEY + key:
         return False
+    if hearing.keys.since_stroke_ms[key] * outbox.samples_per_ms < outbox.now - lead.start.played:
+        return False  # the network was first with that stroke
     return outbox.now - lead.start.time < LEAD_WAITS_MS * outbox.samples_per_ms
 
 

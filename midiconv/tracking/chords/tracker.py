@@ -1,9 +1,11 @@
 """The chord tracker as Python sees it: blocks of audio in, note events out."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from midiconv.dsp.compiler import interpreted, warm_up
 from midiconv.dsp.decibels import decibels
@@ -20,6 +22,7 @@ from midiconv.tracking.chords.keys import ENOUGH, SECONDED, forget
 from midiconv.tracking.chords.network import set_up_network
 from midiconv.tracking.chords.partials import CALM_WINDOW
 from midiconv.tracking.chords.planes import set_up_describer
+from midiconv.tracking.chords.revision import Revision
 from midiconv.tracking.chords.spectrum import set_up_spectrum
 from midiconv.tracking.chords.state import Hearing
 from midiconv.tracking.chords.voices import NOBODY, Voice
@@ -55,10 +58,20 @@ class ChordTracker(BacfTracker):
         self._weights = weights or shipped_weights()
         super().__init__(settings, sample_rate, channels)
 
+    def process(self, block: NDArray[Any]) -> list[NoteEvent]:
+        events = super().process(block)
+        if self._revision:
+            return self._revision.take(events, self.samples - self._hearing.delay_samples)
+        return events
+
     def finish(self) -> list[NoteEvent]:
+        events = self._end_notes()
+        return self._revision.take(events, math.inf) if self._revision else events
+
+    def _end_notes(self) -> list[NoteEvent]:
         hearing, now, events = self._hearing, self.samples, []
         if hearing.delay_samples:
-            events = self.process(np.zeros((hearing.delay_samples, self._frames.shape[1])))
+            events = super().process(np.zeros((hearing.delay_samples, self._frames.shape[1])))
             self.samples = now
         super().finish()
         hearing.lead.waiting = False
@@ -81,7 +94,11 @@ class ChordTracker(BacfTracker):
         _set_up(self._hearing, settings, sample_rate)
         set_up_network(self._hearing.network, self._weights)
         self._inputs[0].tells_untidiness = self._hearing.vigil.on_demand
+        revises = settings.hindsight and not settings.chords
+        self._revision = Revision(sample_rate) if revises else None
+        self._inputs[0].string.outbox.unordered = self._hearing.solo.unordered = revises
         for index, voice in enumerate(self._voices):
+            voice.outbox.unordered = revises
             voice.outbox.string, voice.outbox.samples_per_ms = index, sample_rate / 1000
         self._told = np.zeros(2 * len(self._reports) + MOST_WAITING, layout(Report))
         self._waiting = 0  # of those, from earlier blocks
