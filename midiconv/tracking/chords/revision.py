@@ -27,7 +27,6 @@ class Revision:
         self._samples_per_ms = sample_rate / 1000
         self._held: deque[NoteEvent] = deque()
         self._last_played = 0  # of the events given out
-        self._semitone = 0  # of the note among them that sounds
 
     def take(self, events: Iterable[NoteEvent], now: float) -> list[NoteEvent]:
         """Take all events up to `now`, in samples, and give those that are final."""
@@ -52,19 +51,16 @@ class Revision:
     def _release(self, now: float, ready: list[NoteEvent]) -> None:
         held, until = self._held, now - HOLD_MS * self._samples_per_ms
         while held and held[0].time < until:
-            if held[0].kind == START and self._revise_first_note():
+            if held[0].kind == START and self._drop_first_note():
                 continue
             event = held.popleft()
-            if event.kind == START:
-                self._semitone = event.semitone
-            if event.played < self._last_played or event.semitone != self._semitone:
-                played = max(event.played, self._last_played)
-                event = event._replace(played=played, semitone=self._semitone)
+            if event.played < self._last_played:
+                event = event._replace(played=self._last_played)
             self._last_played = event.played
             ready.append(event)
 
-    def _revise_first_note(self) -> bool:
-        """Gives whether it was dropped, or joined to the next."""
+    def _drop_first_note(self) -> bool:
+        """Gives whether it was dropped."""
         held = self._held
         marks = [index for index, event in enumerate(held) if event.kind != UPDATE][:4]
         if len(marks) < 2:
@@ -73,11 +69,8 @@ class Revision:
         length_ms = self._ms_between(start, end)
         if rest and self._leads_into(start, length_ms, *rest):
             after = rest[0]
-            is_stroke = not start.legato and after.level_db - start.level_db < TOUCH_DB
-            if is_stroke:
-                del held[marks[2]], held[marks[1]]
-                held[0] = start._replace(semitone=after.semitone)
-                return True
+            if not start.legato and after.level_db - start.level_db < TOUCH_DB:  # it was the pluck
+                after = start._replace(time=after.time, semitone=after.semitone, pitch=after.pitch)
             held[marks[2]] = after._replace(legato=start.legato)
         elif (length_ms >= GHOST_MS and not start.swelled) or start.legato or end.legato:
             return False

@@ -64,6 +64,7 @@ def test_a_scoop_into_a_note_is_played_as_that_note():
     assert keys_of(hear(audio, chords=False)) == [60, 62]
     (heard,) = hear(audio, chords=False, hindsight=True)
     assert heard.key == 62 and heard.played_s == pytest.approx(0.3, abs=0.01)
+    assert min(pitch for _, pitch in heard.curve) > 61.5  # or a piano would play both keys
 
 
 def test_the_events_do_not_depend_on_the_blocks():
