@@ -42,11 +42,11 @@ class Revision:
     def _make_room(self, onset: int) -> None:
         """What was said of the old note after a new one's onset was about the new one."""
         held = self._held
-        if held and held[-1].kind == END:
+        if held and held[-1].kind == END and held[-1].played > onset:
             end = held.pop()
             while held and held[-1].kind == UPDATE and held[-1].played > onset:
                 held.pop()
-            held.append(end._replace(played=min(end.played, onset)))
+            held.append(end._replace(played=onset))
 
     def _release(self, now: float, ready: list[NoteEvent]) -> None:
         held, until = self._held, now - HOLD_MS * self._samples_per_ms
