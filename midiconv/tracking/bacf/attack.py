@@ -31,7 +31,7 @@ PERFECT_MISMATCH = 0.01
 # overtones seldom match better than this.
 OVERTONE_MISMATCH = 0.46
 # A shorter lag that matches nearly as well leaves the octave in doubt.
-RIVAL_EQUAL = 1.9
+RIVAL_EQUAL = 1.5
 CLEAR_RIVAL_RATIO = 5.0
 # A string that still rattles on the frets runs sharp and sinks fast. A drift of this much in a
 # millisecond halves the evidence.

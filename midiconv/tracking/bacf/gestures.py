@@ -34,8 +34,6 @@ RENEWED_MISMATCH = 0.2
 DIP_MS = 15
 # It may happen to leave the same wave, but then it shows by an edge that no beat or tremolo makes.
 SURE_PICK_JUMP = 3.0
-# With no edge to show a pick, a wave that keeps less of the level was damped, not struck.
-DAMPED_LEVEL = 0.6
 # Nearer to the bleed than this, a neighbour's pluck is enough to upset the period.
 CLEAR_OF_BLEED = 3.0
 # With the old note cancelled, a new one stands this far above what was there before. A string
@@ -77,8 +75,7 @@ def _was_struck(string: String, now: float, rose: bool) -> bool:
     change = string.change
     if rose and change.edge_jump > SURE_PICK_JUMP:
         return True
-    kept_up = change.edge_jump > PICK_JUMP or now > DAMPED_LEVEL * change.old_level
-    loud = rose or (kept_up and now > CLEAR_OF_BLEED * string.bleed.level)
+    loud = rose or now > CLEAR_OF_BLEED * string.bleed.level
     upset = change.worst_mismatch > UPSET_MISMATCH
     return upset and loud and _is_not_beating(string) and _renewal(string) > RENEWED_MISMATCH
 

@@ -19,7 +19,7 @@ from midiconv.tracking.bacf.scale import Scale
 # An attack takes a moment to build, so the newest hops are left out of what it is compared with.
 RISE_MS = 2
 # A free string never gains level this fast, not even beating against another.
-JUMP = 1.9
+JUMP = 1.85
 # A smaller residue than this share of the wave comes from ordinary vibrato and decay.
 MIN_RESIDUE = 0.15
 # The residue of a steady note is noise, whose peaks need this long to show themselves.

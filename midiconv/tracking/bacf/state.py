@@ -41,6 +41,7 @@ class String:
     gate_open: float
     gate_close: float
     patience: float  # scales the evidence that a note needs
+    heaviness: float  # the longest period as a multiple of a guitar's, at least 1
     least_age_ms: float  # at which an attack can be a note
     low_period: float  # below the range, at the last search, or 0
     too_low: int  # the lowest semitone that has been heard there, or 0

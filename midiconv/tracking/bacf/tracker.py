@@ -175,7 +175,7 @@ def _set_up(
     string.gate_open = 10 ** (settings.gate_open_db / 20)
     string.gate_close = 10 ** (settings.gate_close_db / 20)
     heaviness = max(string.scale.longest / string.scale.hop / GUITAR_PERIOD_MS, 1)
-    string.patience = PATIENCE[settings.response] * heaviness
+    string.patience, string.heaviness = PATIENCE[settings.response], heaviness
     string.least_age_ms = LEAST_AGE_MS[settings.response] * math.sqrt(math.floor(heaviness))
     string.noise_threshold = max(string.gate_open, LOUDEST_NOISE)
     string.background.playing_level = FIRST_PLAYING_LEVEL

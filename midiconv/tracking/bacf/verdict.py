@@ -8,7 +8,15 @@ from midiconv.dsp.compiler import kernel
 from midiconv.dsp.history import highest
 from midiconv.tracking.bacf.attack import began_ms
 from midiconv.tracking.bacf.background import is_as_faint_as_hum, may_be_hum
-from midiconv.tracking.bacf.gestures import LEGATO, NOTHING, PLUCK, REPEAT, SAME_NOTE, recognise
+from midiconv.tracking.bacf.gestures import (
+    LEGATO,
+    NOTHING,
+    PICK_JUMP,
+    PLUCK,
+    REPEAT,
+    SAME_NOTE,
+    recognise,
+)
 from midiconv.tracking.bacf.listener import level
 from midiconv.tracking.bacf.notes import can_slur, start_note
 from midiconv.tracking.bacf.onsets import RISE_MS
@@ -19,7 +27,8 @@ ENOUGH_EVIDENCE = 2.0
 # With this much evidence that the old note rings on, the search is over.
 SETTLED_EVIDENCE = 30.0
 # A finger that lands or lifts passes through other pitches for some milliseconds. As it lifts,
-# the pitch drops a fret just before the string is damped.
+# the pitch drops a fret just before the string is damped. It also upsets the wave as a stroke
+# does, so a repeat that shows no edge of a pick is doubted like a legato note.
 LEGATO_DOUBT = 3.2
 NEXT_FRET_SEMITONES = 1.5
 FRET_DOWN_DOUBT = 5.0
@@ -46,14 +55,14 @@ BODY_PERIOD_MS = 4.0
 # A pluck stretches the string, so its first cycles may run sharp: by the square of its level, as
 # a multiple of the playing level, and by more if it rattles on the frets.
 HARD_SHARPNESS_SEMITONES = 0.24
-ROUGH_SHARPNESS_SEMITONES = 0.8
+ROUGH_SHARPNESS_SEMITONES = 0.5
 MAX_SHARPNESS_SEMITONES = 0.5
 # Half way between two frets.
-BETWEEN_FRETS_DOUBT = 8.0
+BETWEEN_FRETS_DOUBT = 9.0
 BETWEEN_FRETS_POWER = 2.0
 # A string that slaps the frets can be a whole fret sharp until it has come round twice. The doubt
 # doubles when its mismatch, times the hardness of the pluck, is this.
-SLAP_MISMATCH = 0.7
+SLAP_MISMATCH = 0.5
 FIRST_PERIODS = 2.2
 
 
@@ -62,8 +71,10 @@ def judge(string: String) -> None:
     """Start a note if the attack has shown one."""
     attack, ear, scale, note = string.attack, string.ear, string.scale, string.note
     enough = ENOUGH_EVIDENCE * string.patience
-    has_candidate = attack.open and attack.mismatch < 1 and attack.evidence >= enough
-    if not has_candidate or attack.age_ms < string.least_age_ms:
+    # Part of one cycle of a smooth, low note can match another part, but only for a moment.
+    has_candidate = attack.open and attack.mismatch < 1 and attack.steady_ms > 1
+    is_ripe = attack.evidence >= string.heaviness * enough and attack.age_ms >= string.least_age_ms
+    if not (has_candidate and is_ripe):
         return
     # The first sample of the next pluck must not lend its level to this candidate.
     now = min(level(ear, scale, attack.period, 0), level(ear, scale, attack.period, RISE_MS))
@@ -80,7 +91,11 @@ def judge(string: String) -> None:
 
     semitone, off_fret = _nearest_fret(string, plucked)
     doubt = _pitch_doubt(string, off_fret, plucked) * _rig_doubt(string)
-    doubt *= _gesture_doubt(string, gesture) * _level_doubt(string, plucked, now)
+    if gesture == PLUCK or (gesture == REPEAT and string.change.edge_jump > PICK_JUMP):
+        doubt *= _pluck_doubt(string, now)
+    else:
+        doubt *= _legato_doubt(string, gesture, now)
+    doubt += string.heaviness - 1  # a heavy string settles while the doubts are waited out
     is_news = plucked or not note.sounding or semitone != note.semitone
     if is_news and (plucked or can_slur(note, now)) and attack.evidence >= doubt * enough:
         ago_ms = began_ms(attack, ear, scale, string.change.old_level)
@@ -116,31 +131,34 @@ def _nearest_fret(string: String, plucked: bool) -> tuple[int, float]:
 
 
 @kernel
-def _gesture_doubt(string: String, gesture: int) -> float:
-    if gesture in (PLUCK, REPEAT):
-        return 1.0
+def _legato_doubt(string: String, gesture: int, now: float) -> float:
     step = interval(string.attack.views.old_period, string.attack.period)
     lifting = gesture == LEGATO and -NEXT_FRET_SEMITONES < step < 0
-    return LEGATO_DOUBT * (FRET_DOWN_DOUBT if lifting else 1.0)
+    fading = float(_fading(string, now) ** LEGATO_FADING_POWER)
+    return LEGATO_DOUBT * (FRET_DOWN_DOUBT if lifting else 1.0) * fading
 
 
 @kernel
-def _level_doubt(string: String, plucked: bool, now: float) -> float:
-    attack = string.attack
-    lately_ms = min(FADING_PERIODS * max(hops_in(string.scale, attack.period), 4), attack.age_ms)
-    fading = max(KEPT_LEVEL * highest(string.ear.peaks, lately_ms, 0) / now, 1.0)
-    if not plucked:
-        return float(fading**LEGATO_FADING_POWER)
+def _pluck_doubt(string: String, now: float) -> float:
     quiet_share = QUIET_SHARE * (1 + ROUGH_RIG_QUIET * string.background.roughness)
     quietness = max(quiet_share * string.background.playing_level / now, 1.0)
-    return float(fading * min(quietness**2, MAX_QUIET_DOUBT))
+    return _fading(string, now) * min(quietness**2, MAX_QUIET_DOUBT)
+
+
+@kernel
+def _fading(string: String, now: float) -> float:
+    attack = string.attack
+    lately_ms = min(FADING_PERIODS * max(hops_in(string.scale, attack.period), 4), attack.age_ms)
+    return max(KEPT_LEVEL * highest(string.ear.peaks, lately_ms, 0) / now, 1.0)
 
 
 @kernel
 def _pitch_doubt(string: String, off_fret: float, plucked: bool) -> float:
     attack = string.attack
     doubt = 1 + BETWEEN_FRETS_DOUBT * float(off_fret**BETWEEN_FRETS_POWER)
-    if plucked and attack.age_ms * string.scale.hop < FIRST_PERIODS * attack.period:
+    is_early = attack.age_ms * string.scale.hop < FIRST_PERIODS * attack.period
+    # With no other pluck to compare it with, a loud first one shows only the gain of the rig.
+    if plucked and is_early and string.background.plucks:
         doubt *= 1 + (_hardness(string) * attack.mismatch / SLAP_MISMATCH) ** 4
     return doubt
 
