@@ -72,7 +72,7 @@ def judge(string: String) -> None:
     attack, ear, scale, note = string.attack, string.ear, string.scale, string.note
     enough = ENOUGH_EVIDENCE * string.patience
     # Part of one cycle of a smooth, low note can match another part, but only for a moment.
-    has_candidate = attack.open and attack.mismatch < 1 and attack.steady_ms > 1
+    has_candidate = attack.open and attack.mismatch < 1 and attack.steady_ms > string.patience
     is_ripe = attack.evidence >= string.heaviness * enough and attack.age_ms >= string.least_age_ms
     if not (has_candidate and is_ripe):
         return
