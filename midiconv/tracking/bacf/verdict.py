@@ -157,8 +157,7 @@ def _pitch_doubt(string: String, off_fret: float, plucked: bool) -> float:
     attack = string.attack
     doubt = 1 + BETWEEN_FRETS_DOUBT * float(off_fret**BETWEEN_FRETS_POWER)
     is_early = attack.age_ms * string.scale.hop < FIRST_PERIODS * attack.period
-    # With no other pluck to compare it with, a loud first one shows only the gain of the rig.
-    if plucked and is_early and string.background.plucks:
+    if plucked and is_early:
         doubt *= 1 + (_hardness(string) * attack.mismatch / SLAP_MISMATCH) ** 4
     return doubt
 

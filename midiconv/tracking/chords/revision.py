@@ -42,11 +42,11 @@ class Revision:
     def _make_room(self, onset: int) -> None:
         """What was said of the old note after a new one's onset was about the new one."""
         held = self._held
-        if held and held[-1].kind == END and held[-1].played > onset:
+        if held and held[-1].kind == END:
             end = held.pop()
             while held and held[-1].kind == UPDATE and held[-1].played > onset:
                 held.pop()
-            held.append(end._replace(played=onset))
+            held.append(_dated(end, min(end.played, onset)))
 
     def _release(self, now: float, ready: list[NoteEvent]) -> None:
         held, until = self._held, now - HOLD_MS * self._samples_per_ms
@@ -55,7 +55,7 @@ class Revision:
                 continue
             event = held.popleft()
             if event.played < self._last_played:
-                event = event._replace(played=self._last_played)
+                event = _dated(event, self._last_played)
             self._last_played = event.played
             ready.append(event)
 
@@ -91,3 +91,9 @@ class Revision:
 
     def _ms_between(self, first: NoteEvent, second: NoteEvent) -> float:
         return (second.played - first.played) / self._samples_per_ms
+
+
+def _dated(event: NoteEvent, played: int) -> NoteEvent:
+    """As `_replace`, which is slow and leaves a tuple in the interpreter's pool at every call."""
+    kind, string, time, _, *rest = event
+    return NoteEvent._make((kind, string, time, played, *rest))

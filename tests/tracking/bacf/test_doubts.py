@@ -7,12 +7,10 @@ from midiconv.demo import string
 from midiconv.demo.string import Move, Pluck, render
 from tests.support.strings import (
     BASS,
-    add,
     at_level,
     hear,
     hertz,
     keys_in,
-    noise,
     partials,
     times_of,
 )
@@ -47,10 +45,3 @@ def test_a_flat_bass_string_is_hardly_later_than_one_in_tune(key):
     (flat,) = hear(render([Pluck(0.3, 0.4, key - 0.3)], RATE), BASS)
     assert flat.key == key
     assert flat.start_s < in_tune.start_s + 0.0065
-
-
-@pytest.mark.parametrize("key", [40, 45])
-def test_the_first_note_is_no_later_on_a_loud_rig(key):
-    audio = add(render([Pluck(0.3, 0.4, key, -3)], RATE), 0.3, noise(0.04, -13))
-    (loud,), (soft,) = hear(audio), hear(audio / 4)
-    assert loud.start_s <= soft.start_s

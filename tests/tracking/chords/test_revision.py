@@ -28,8 +28,11 @@ def revised(*notes):
     return [(s.semitone, s.played, e.played) for s, e in zip(starts, ends, strict=True)]
 
 
-def test_a_note_that_was_known_late_starts_on_its_attack():
-    assert revised(note(60, 0, 380), note(65, 300, 800, late=80)) == [(60, 0, 300), (65, 300, 800)]
+@pytest.mark.parametrize("dated_end", [300, 380])
+def test_a_note_that_was_known_late_starts_on_its_attack(dated_end):
+    *old, end = note(60, 0, 380)
+    old.append(end._replace(played=dated_end))
+    assert revised(old, note(65, 300, 800, late=80)) == [(60, 0, 300), (65, 300, 800)]
 
 
 def test_a_pluck_that_slides_into_its_fret_is_one_note_from_the_pluck():
