@@ -7,7 +7,7 @@ NOTES ?= ../shared/training
 
 .PHONY: demo test test-slow test-all lint benchmark train install
 
-demo: install
+demo: .venv/.media
 	$(BIN)/midiconv demo --chords
 
 test: .venv/.dev
@@ -48,6 +48,10 @@ install: .venv/.installed
 
 .venv/.plot: .venv/.installed
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[plot]'
+	@touch $@
+
+.venv/.media: .venv/.installed
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[media]'
 	@touch $@
 
 .venv/.train: .venv/.installed
