@@ -13,6 +13,9 @@ from midiconv.devices.portaudio.output import DuplexOutput
 from midiconv.devices.quiet import quiet_libraries
 from midiconv.errors import MidiconvError, Unavailable
 
+# PortAudio cuts an ALSA buffer of the latency plus one block into four periods, of a block or
+# more. Capture hands each over as soon as it is full, so the spare ones add no delay.
+SPARE_ALSA_BLOCKS = 3
 _SERVER_BLOCK_SIZE = 0
 _INVALID_SAMPLE_RATE = -9997
 
@@ -23,6 +26,7 @@ class PortAudioSource:
     def __init__(self, config: AudioConfig) -> None:
         device = self.device = choose_input(config.device, list_inputs())
         self.on_jack = device.system == "JACK"
+        self._on_alsa = device.system == "ALSA"
         self.name = device.label
         self.sample_rate = (not self.on_jack and config.sample_rate) or device.sample_rate
         self.channels = min(config.inputs_needed or AUTO_CHANNELS, device.channels)
@@ -66,10 +70,11 @@ class PortAudioSource:
         blocks = f"blocks of {self.block_size} frames ({block_ms:.1f} ms)"
         if self.on_jack:  # the stream's own figure is meaningless there
             return f"{blocks}, set by the JACK server"
-        if self.duplex:
-            in_ms, out_ms = (1e3 * seconds for seconds in self._stream.latency)
-            return f"{blocks}, input latency {in_ms:.1f} ms, output latency {out_ms:.1f} ms"
-        return f"{blocks}, input latency {1e3 * self._stream.latency:.1f} ms"
+        in_s, out_s = self._stream.latency if self.duplex else (self._stream.latency, 0)
+        # On ALSA, PortAudio's figure is the room in the buffer, which is used only when late.
+        kind = "room for a stall of" if self._on_alsa else "input latency"
+        output = f", output latency {1e3 * out_s:.1f} ms" if self.duplex else ""
+        return f"{blocks}, {kind} {1e3 * in_s:.1f} ms{output}"
 
     def close(self) -> None:
         stream, self._stream = self._stream, None
@@ -86,13 +91,19 @@ class PortAudioSource:
                     channels=channels,
                     dtype="float32",
                     blocksize=self.block_size,
-                    # Unless it is given a number, PortAudio buffers for many blocks.
-                    latency=self.block_size / self.sample_rate,
+                    latency=self._latency_s(),
                     callback=callback,
                 )
                 self._stream.start()
         except sounddevice().PortAudioError as error:
             raise self._refusal(error) from error
+
+    def _latency_s(self) -> float | tuple[float, float]:
+        """Unless it is given a number, PortAudio buffers for many blocks."""
+        in_s = block_s = self.block_size / self.sample_rate
+        if self._on_alsa:  # half a frame more, because PortAudio rounds down
+            in_s = (SPARE_ALSA_BLOCKS * self.block_size + 0.5) / self.sample_rate
+        return (in_s, block_s) if self.duplex else in_s
 
     def _refusal(self, error: Exception) -> MidiconvError:
         if _INVALID_SAMPLE_RATE in error.args:
