@@ -35,6 +35,7 @@ class Conversion:
     notes: int
     duration_s: float  # of the audio that was read
     warnings: tuple[str, ...]
+    channel: int | None = None  # from 1, if `audio.channel` left a choice
 
 
 def convert_file(
@@ -76,7 +77,9 @@ def convert_file(
         else:
             notes = _write(writer, batches)
         warnings = _warnings(audio, notes, engine.tracker.too_low)
-        return Conversion(path, notes, audio.seconds_read, tuple(warnings))
+        chose = config.audio.channel is None and audio.channels > 1
+        channel = engine.tracker.channel + 1 if chose else None
+        return Conversion(path, notes, audio.seconds_read, tuple(warnings), channel)
 
 
 def midi_path(source: Path, folder: Path | None = None) -> Path:

@@ -101,7 +101,10 @@ def _convert_all(jobs: list[tuple[Path, Path]], convert_one: Callable[..., "Conv
             continue
         written[target] = source
         notes = counted(result.notes, "note")
-        click.echo(f"{source} -> {result.path}: {notes} in {result.duration_s:.1f} s of audio")
+        heard = f"{result.duration_s:.1f} s of audio"
+        if result.channel:
+            heard += f", on channel {result.channel}"
+        click.echo(f"{source} -> {result.path}: {notes} in {heard}")
         for warning in result.warnings:
             warn(f"{source}: {warning}")
     return len(written) == len(jobs)

@@ -46,6 +46,8 @@ VelocityCurve = Literal["linear", "soft", "hard"]
 
 NO_PRESET = "default"
 MAX_TRANSPOSE = 48
+MAX_TRIM_DB = 40
+Trim = Annotated[Real, Field(ge=-MAX_TRIM_DB, le=MAX_TRIM_DB)]
 
 
 def _has_profile(name: str) -> str:
@@ -89,6 +91,9 @@ class TrackingConfig(Section):
         default=(64, 59, 55, 50, 45, 40),
         min_length=1,
         description='a list of open strings, highest first, such as ["G2", "D2", "A1", "E1"]',
+    )
+    trim_db: Annotated[tuple[Trim, ...], LISTED] = Field(
+        default=(), description=f"a list of numbers from -{MAX_TRIM_DB} to {MAX_TRIM_DB}"
     )
     frets: Whole = values.whole(24, 5, 36)
     detector: Annotated[Detector, ANY_CASE] = values.choice("bacf", get_args(Detector))

@@ -1,5 +1,7 @@
 """From settings to what the tracker is told about each string."""
 
+from itertools import chain, repeat
+
 from midiconv.config.schema import Config
 from midiconv.tracking.settings import HIGHEST_SEMITONE, StringSettings, TrackerSettings
 
@@ -25,7 +27,8 @@ def _strings(config: Config) -> tuple[StringSettings, ...]:
     if not isinstance(channel, tuple):
         index = None if channel is None else channel - 1
         return (StringSettings(tracking.lowest_note, tracking.highest_note, index),)
+    trims = chain(tracking.trim_db, repeat(0.0))
     return tuple(
-        StringSettings(open_note, min(open_note + tracking.frets, HIGHEST_SEMITONE), number - 1)
-        for open_note, number in zip(tracking.tuning, channel, strict=False)
+        StringSettings(key, min(key + tracking.frets, HIGHEST_SEMITONE), number - 1, trim_db)
+        for key, number, trim_db in zip(tracking.tuning, channel, trims, strict=False)
     )

@@ -33,6 +33,7 @@ class Daemon:
         self._chosen_preset: str | None = None  # while running, as opposed to by the settings
         self._load = LoadMeter(rig.relay)
         self._sweeper = Sweeper(rig.relay, rig.input)
+        self._named_input: int | None = None
         self._log = log
         prepare(config)
         self._began = time.monotonic()
@@ -52,6 +53,7 @@ class Daemon:
         self.tuner.tick()
         self._load.read()
         self._sweeper.tick()
+        self._name_the_input()
         self._log.flush()
 
     def reload(self, config: Config) -> None:
@@ -95,6 +97,16 @@ class Daemon:
             self.hush()
         finally:
             self.rig.close()
+
+    def _name_the_input(self) -> None:
+        """Once a note sounds, say on which input `auto` has found it."""
+        engine, source = self.rig.relay.engine, self.rig.input.source
+        has_choice = self.config.audio.channel is None and source and source.channels > 1
+        if has_choice and engine.articulator.pitch is not None:
+            channel = engine.tracker.channel + 1
+            if channel != self._named_input:
+                self._log.say(f"The notes are on input {channel}. --channel names another.")
+            self._named_input = channel
 
     def _follow_foot(self) -> None:
         rig = self.rig

@@ -13,6 +13,7 @@ from midiconv.config.strings import tracker_settings
 from midiconv.errors import MidiconvError
 from midiconv.tracking.choice import make_tracker
 from midiconv.tracking.events import START
+from midiconv.tracking.settings import TrackerSettings
 
 MIN_PLUCKS = 3
 # The peaks of steady noise stray a few decibels above its floor; playing goes far beyond that.
@@ -52,13 +53,17 @@ class Measured(NamedTuple):
     clipped: int
 
 
-def measure(takes: Takes, config: Config, channel: int | None = None) -> Measured:
-    """Measure `channel`, or else the loudest one on which something was played."""
-    channel = channel or _played_channel(takes)
+def measure(takes: Takes, config: Config, channel: int | None = None, string: int = 0) -> Measured:
+    """Measure `channel`, or else the loudest one on which something was played.
+
+    Of a divided pickup, `string` gives the range of notes.
+    """
+    channel = channel or played_channel(takes)
     silence, soft, hard = (take[:, channel - 1] for take in takes[:3])
     played = np.concatenate([soft, hard])
     noise_db = noise_floor_db(silence, takes.sample_rate)
-    soft_db, hard_db = _pluck_levels([silence, soft, hard], takes.sample_rate, config, noise_db)[1:]
+    settings = _listening(config, string, noise_db)
+    soft_db, hard_db = _pluck_levels([silence, soft, hard], takes.sample_rate, settings)[1:]
     return Measured(
         channel=channel,
         noise_db=noise_db,
@@ -119,7 +124,9 @@ def _too_near_the_noise(soft_db: float, noise_db: float) -> MidiconvError:
     )
 
 
-def _played_channel(takes: Takes) -> int:
+def played_channel(takes: Takes) -> int:
+    """The loudest that rose above its own noise, from 1."""
+
     def rank(index: int) -> tuple[bool, int]:
         peak = max(peak_db(takes.soft[:, index]), peak_db(takes.hard[:, index]))
         noise = noise_floor_db(takes.silence[:, index], takes.sample_rate)
@@ -128,19 +135,22 @@ def _played_channel(takes: Takes) -> int:
     return 1 + max(range(takes.silence.shape[1]), key=rank)
 
 
-def _pluck_levels(
-    takes: list[Audio], sample_rate: int, config: Config, noise_db: float
-) -> list[list[float]]:
-    """The tracker hears the takes in turn, gated by the noise and not by the old settings."""
+def _listening(config: Config, string: int, noise_db: float) -> TrackerSettings:
+    """Gated by the noise and not by the old settings."""
     usual = tracker_settings(config)
-    settings = dataclasses.replace(
+    return dataclasses.replace(
         usual,
         detector="bacf",
         chords=False,
-        strings=(dataclasses.replace(usual.strings[0], channel=0),),
+        strings=(dataclasses.replace(usual.strings[string], channel=0, trim_db=0.0),),
         gate_open_db=max(noise_db + OPEN_ABOVE_NOISE_DB, LOWEST_GATE_DB),
         gate_close_db=max(noise_db + CLOSE_ABOVE_NOISE_DB, LOWEST_GATE_DB - HYSTERESIS_DB),
     )
+
+
+def _pluck_levels(
+    takes: list[Audio], sample_rate: int, settings: TrackerSettings
+) -> list[list[float]]:
     tracker = make_tracker(settings, sample_rate)
     return [
         [e.level_db for e in tracker.process(take) if e.kind == START and not e.legato]

@@ -1,6 +1,5 @@
 """The monitor synth as Python sees it: settings and blocks of input in, sound out."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ from midiconv.synth.output import set_up_output
 from midiconv.synth.patch import SHORTEST_FALL_MS, patch_numbers
 from midiconv.synth.pickup import offset_smoothing
 from midiconv.synth.voice import HIGHEST_STEP, Voice, set_up_rates
-from midiconv.tracking.bacf.inputs import HOLD_SECONDS
+from midiconv.tracking.bacf.inputs import set_up_chooser
 
 CHUNK_FRAMES = 8192
 # Long enough to hide a change of sound and the steps of a controller, and too short to feel.
@@ -48,7 +47,7 @@ class Monitor:
         desk.inputs, desk.strings, desk.voices = len(inputs), count, count
         desk.shares_input = config.tracking.chords
         desk.chooses_input = inputs[0] is None and channels > 1
-        desk.chooser.fade = math.exp(-1 / (HOLD_SECONDS * sample_rate))
+        set_up_chooser(desk.chooser, sample_rate)
         desk.offset_smoothing = offset_smoothing(sample_rate)
         set_up_rates(desk.rates, sample_rate, config.tracking.concert_pitch_hz)
         set_up_output(desk.output, sample_rate)
@@ -99,7 +98,7 @@ class Monitor:
         desk["shares_input"] |= old_desk["shares_input"]
         for field in ("last", "excess"):
             desk["output"][field] = old_desk["output"][field]
-        for field in ("first", "second", "channel"):
+        for field in ("first", "second", "channel") if old._rate == self._rate else ("channel",):
             desk["chooser"][field] = old_desk["chooser"][field]
         self._patch[:] = old._patch
         self._start_glide()

@@ -35,7 +35,8 @@ class StringSettings:
 
     lowest_semitone: int = 36
     highest_semitone: int = 88
-    channel: int | None = None  # counted from 0; None follows the louder of the first two
+    channel: int | None = None  # counted from 0; None chooses between the first two
+    trim_db: float = 0.0  # added to its levels, also before they meet the gate
 
 
 @dataclass(frozen=True)

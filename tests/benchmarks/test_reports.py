@@ -28,3 +28,9 @@ def test_it_plays_the_right_keys(name, settings, keys, timing, tmp_path):
     notes = [message for message in mido.MidiFile(midi) if message.type == "note_on"]
     assert [note.note for note in notes] == keys
     assert min(note.velocity for note in notes) >= (40 if name == "swell.flac" else 1)
+
+
+def test_the_guitar_is_taken_and_not_the_click(tmp_path):
+    conversion = convert_file(REPORTS / "click-on-right.flac", tmp_path / "take.mid")
+    keys = [message.note for message in mido.MidiFile(conversion.path) if message.type == "note_on"]
+    assert (conversion.channel, keys) == (1, [45, 48, 50, 52, 55, 57, 60, 57])

@@ -73,3 +73,22 @@ def test_calibrate_saves_nothing_from_silence(jack_server, mine):
     assert "Nothing was louder than the silence" in result.stderr
     assert "Nothing was saved" in result.stderr
     assert mine.read_bytes() == MINE.encode("utf-16")
+
+
+@pytest.mark.slow
+def test_calibrate_takes_a_divided_pickup_string_by_string(jack_server, mine):
+    guitar = Guitar(jack_server)
+    command = [*MIDICONV, "calibrate", "--seconds", "3", "--channel", "2,1"]
+    process = jack_server.spawn(command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    steps = {"2/5": (2, 64, -36), "3/5": (2, 64, -14), "4/5": (1, 59, -30), "5/5": (1, 59, -8)}
+    said = ""
+    for line in process.stdout:
+        said += line
+        if step := steps.get(line[:3]):
+            guitar.input, key, level_db = step
+            guitar.start(plucks(level_db, [key] * 4))
+    assert process.wait(TIMEOUT_S) == 0, said
+    assert "4/5 String 2 (B3), soft" in said
+    config = load_config(mine)
+    assert config.audio.channel == (2, 1)
+    assert config.tracking.trim_db == pytest.approx((3, -3), abs=1)

@@ -133,6 +133,7 @@ class Guitar:
     def __init__(self, server):
         client = self.client = server.client("guitar")
         self._ports = [client.outports.register(name) for name in ("one", "two")]
+        self.input = 2
         self._left = np.zeros(0, np.float32)
         client.set_process_callback(self._process)
         client.activate()
@@ -145,10 +146,10 @@ class Guitar:
         wait_for(lambda: not len(self._left))
 
     def _process(self, frames):
-        empty, plugged = (port.get_array() for port in self._ports)
-        empty[:] = plugged[:] = 0
+        inputs = [port.get_array() for port in self._ports]
+        inputs[0][:] = inputs[1][:] = 0
         if len(left := self._left):
-            plugged[: len(left)] = left[:frames]
+            inputs[self.input - 1][: len(left)] = left[:frames]
             self._left = left[frames:]
 
 

@@ -49,6 +49,7 @@ class Outbox:
     now: int  # in input samples
     last_played: int
     samples_per_ms: float
+    trim_db: float
     unordered: bool  # `played` may run backwards, as a later stage puts the reports in order
 
 
@@ -61,6 +62,6 @@ def report(outbox: Outbox, kind: int, note: Note, ago_ms: float) -> None:
     entry.kind, entry.string = kind, outbox.string
     entry.time, entry.played = outbox.now, outbox.last_played
     entry.semitone, entry.pitch = note.semitone, note.pitch
-    entry.level_db = _decibels(note.level)
+    entry.level_db = _decibels(note.level) + outbox.trim_db
     entry.legato, entry.swelled = note.legato, note.swelled
     entry.brightness, entry.pick_noise = note.brightness, note.pick_noise

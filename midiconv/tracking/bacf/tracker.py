@@ -15,7 +15,7 @@ from midiconv.dsp.records import Samples, allocate, layout, packing
 from midiconv.tracking.bacf.background import FIRST_PLAYING_LEVEL, LOUDEST_NOISE
 from midiconv.tracking.bacf.bleed import hear_others, set_up_bleed
 from midiconv.tracking.bacf.hop import track_hop
-from midiconv.tracking.bacf.inputs import HOLD_SECONDS, Chooser, choose_input
+from midiconv.tracking.bacf.inputs import Chooser, choose_input, set_up_chooser
 from midiconv.tracking.bacf.listener import listen, set_up_listener
 from midiconv.tracking.bacf.reports import Report
 from midiconv.tracking.bacf.scale import HOPS_PER_SECOND, set_up_scale
@@ -118,7 +118,7 @@ class BacfTracker:
             string, note = source.string, source.string.note
             if note.sounding:
                 now, semitone, pitch = self.samples, int(note.semitone), float(note.pitch)
-                level_db = decibels(note.level)
+                level_db = decibels(note.level) + float(string.outbox.trim_db)
                 events.append(
                     NoteEvent(END, index, now, now, semitone, pitch, level_db, False, 0, 0)
                 )
@@ -166,18 +166,18 @@ def _set_up(
         source.channel = wanted.channel
     else:
         raise ValueError(f"there is no channel {wanted.channel + 1} among {channels}")
-    source.chooser.fade = math.exp(-1 / (HOLD_SECONDS * sample_rate))
+    set_up_chooser(source.chooser, sample_rate)
     top_semitone = max(each.highest_semitone for each in settings.strings)
     set_up_scale(string.scale, wanted, settings.concert_pitch_hz, top_semitone)
     set_up_listener(string.ear, string.scale, sample_rate)
     set_up_bleed(string.bleed, [each.channel or 0 for each in settings.strings], index)
     string.attack.views.one_string = len(settings.strings) > 1
-    string.gate_open = 10 ** (settings.gate_open_db / 20)
-    string.gate_close = 10 ** (settings.gate_close_db / 20)
+    string.gate_open = 10 ** ((settings.gate_open_db - wanted.trim_db) / 20)
+    string.gate_close = 10 ** ((settings.gate_close_db - wanted.trim_db) / 20)
     heaviness = max(string.scale.longest / string.scale.hop / GUITAR_PERIOD_MS, 1)
     string.patience, string.heaviness = PATIENCE[settings.response], heaviness
     string.least_age_ms = LEAST_AGE_MS[settings.response] * math.sqrt(math.floor(heaviness))
     string.noise_threshold = max(string.gate_open, LOUDEST_NOISE)
     string.background.playing_level = FIRST_PLAYING_LEVEL
-    string.outbox.string = index
+    string.outbox.string, string.outbox.trim_db = index, wanted.trim_db
     string.outbox.samples_per_ms = sample_rate / HOPS_PER_SECOND

@@ -1,0 +1,88 @@
+"""`auto`: which of two inputs is followed."""
+
+import numpy as np
+import pytest
+import soundfile
+
+from midiconv.demo.string import Pluck, render
+from midiconv.tracking.bacf.tracker import BacfTracker
+from midiconv.tracking.events import START
+from midiconv.tracking.settings import TrackerSettings
+from tests.support.command import midiconv
+from tests.support.strings import add, at_level, hum, noise, partials
+from tests.support.takes import RATE
+
+KEYS = [45, 48, 50, 76, 52, 57]
+SECONDS = 3
+TICKS = {
+    "click": at_level(partials(1000, 0.04, [1], [80]), -3),
+    "beep": at_level(partials(880, 0.1, [1]), -3),
+    "snare": noise(0.2, -1) * np.exp(-np.arange(RATE // 5) / (0.03 * RATE)),
+}
+
+
+def guitar(level_db=-24):
+    plucks = [Pluck(0.7 + 0.25 * n, 0.24, key, level_db) for n, key in enumerate(KEYS)]
+    return render(plucks, RATE, tail_s=SECONDS)[: SECONDS * RATE]
+
+
+def metronome(tick, first_s=0.1, seconds=SECONDS):
+    audio = np.zeros(seconds * RATE)
+    for start_s in np.arange(first_s, seconds, 0.45):
+        audio = add(audio, start_s, TICKS[tick])
+    return audio
+
+
+def starts(*sides, block=1 << 30):
+    audio = np.stack(sides, axis=1)
+    tracker = BacfTracker(TrackerSettings(), RATE, len(sides))
+    events = [e for at in range(0, len(audio), block) for e in tracker.process(audio[at:][:block])]
+    return [(e.time / RATE, e.semitone) for e in events if e.kind == START]
+
+
+def assert_plays_the_guitar(heard, within_s=0.005):
+    alone = starts(guitar())
+    assert [key for _, key in heard] == KEYS
+    assert [time for time, _ in heard] == pytest.approx([time for time, _ in alone], abs=within_s)
+
+
+@pytest.mark.parametrize("tick", TICKS)
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_guitar_wins_over_a_louder_count_in(tick, order):
+    heard = starts(*[guitar(), metronome(tick)][::order])
+    assert_plays_the_guitar([start for start in heard if start[0] > 0.7])
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_metronome_is_never_heard_once_the_guitar_has_played(order):
+    rest = np.pad(guitar(), (0, 27 * RATE))
+    assert_plays_the_guitar(starts(*[rest, metronome("click", 1.0, 30)][::order]))
+
+
+@pytest.mark.parametrize("other", [np.zeros(SECONDS * RATE), hum(50, SECONDS, -45)])
+def test_the_first_note_on_the_second_input_is_not_late(other):
+    assert_plays_the_guitar(starts(other, guitar()))
+
+
+def test_a_scratch_on_the_strings_does_not_cost_the_guitar_its_input():
+    scratched = add(guitar(), 0.2, noise(0.02, -25))
+    assert_plays_the_guitar(starts(noise(SECONDS, -75), scratched))
+
+
+def test_a_cable_that_is_moved_is_followed():
+    rest = 10 * RATE
+    heard = starts(np.pad(guitar(), (0, rest)), np.pad(guitar(), (rest, 0)))
+    assert [key for _, key in heard] == KEYS + KEYS
+
+
+def test_the_choice_does_not_depend_on_the_blocks():
+    sides = guitar(), metronome("beep")
+    assert starts(*sides, block=61) == starts(*sides)
+
+
+def test_convert_says_which_it_took_unless_told(tmp_path):
+    take = tmp_path / "take.wav"
+    soundfile.write(take, np.stack([metronome("click"), guitar()], axis=1), RATE)
+    assert "6 notes in 3.0 s of audio, on channel 2" in midiconv("convert", take).stdout
+    told = midiconv("convert", take, "--force", "--channel", "1").stdout
+    assert "6 notes" not in told and "on channel" not in told
