@@ -92,10 +92,10 @@ class TrackingConfig(Section):
         min_length=1,
         description='a list of open strings, highest first, such as ["G2", "D2", "A1", "E1"]',
     )
+    frets: Whole = values.whole(24, 5, 36)
     trim_db: Annotated[tuple[Trim, ...], LISTED] = Field(
         default=(), description=f"a list of numbers from -{MAX_TRIM_DB} to {MAX_TRIM_DB}"
     )
-    frets: Whole = values.whole(24, 5, 36)
     detector: Annotated[Detector, ANY_CASE] = values.choice("bacf", get_args(Detector))
     window_size: WholeOrAuto = values.whole(None, 64, 16_384)
     window: Annotated[Window, HYPHENATED] = values.choice("hann", get_args(Window))

@@ -1,6 +1,6 @@
 """Loop a riff through the engine for a day of audio, and through the live daemon for minutes.
 
-    python -m tests.benchmarks.soak [--hours 24] [--minutes 10] [--backend jack]
+    python -m tests.benchmarks.soak [--hours 24] [--minutes 10] [--backend jack] [--chords]
 
 Exits with 1 if memory grows, timing drifts, or a note is wrong or stuck. Linux only.
 """
@@ -16,9 +16,9 @@ from pathlib import Path
 
 import numpy as np
 
-from midiconv.config.schema import Config
+from midiconv.config.loading import load_config
 from midiconv.demo.riff import riff
-from midiconv.demo.string import render
+from midiconv.demo.string import Pluck, render
 from midiconv.engine import Engine
 from midiconv.midi.protocol import NOTE_OFF, NOTE_ON, STATUS_MASK
 from tests.support.command import MIDICONV
@@ -28,7 +28,10 @@ from tests.support.takes import RIFF_KEYS
 # A millisecond is not a whole number of samples at this rate, so rounding could add up.
 RATE = 44_100
 PERIOD = 441
-LAP = 5 * RATE
+LAP = 6 * RATE
+# After the riff, strings that ring together keep the network in the work.
+ARPEGGIO = [45, 52, 60]
+KEYS = RIFF_KEYS + ARPEGGIO
 MAX_GROWTH_MB = 2.0
 MAX_DRIFT_MS = 0.5
 
@@ -54,7 +57,7 @@ class Tally:
     def end_lap(self):
         self.laps += 1
         self.stuck += len(self._held)
-        if self._keys != RIFF_KEYS:
+        if self._keys != KEYS:
             self.wrong_laps += 1
         elif self._first_times is None and self.laps > 2:  # once the playing level is learned
             self._first_times = self._times
@@ -66,7 +69,7 @@ class Tally:
         drift_ms = 1e3 * np.median(np.subtract(self._last_times, self._first_times)) / RATE
         growth_mb = memory_mb[-1] - memory_mb[0]
         print(
-            f"{name}: {self.laps * len(RIFF_KEYS)} notes, {self.wrong_laps} riffs with a wrong "
+            f"{name}: {self.laps * len(KEYS)} notes, {self.wrong_laps} riffs with a wrong "
             f"note, {self.stuck} stuck, drift {drift_ms:+.2f} ms, "
             f"memory {memory_mb[0]:.1f} to {memory_mb[-1]:.1f} MB"
         )
@@ -75,7 +78,8 @@ class Tally:
 
 
 def one_lap():
-    audio = render(riff(38), RATE)
+    ringing = [Pluck(4.6 + 0.2 * n, 0.8 - 0.2 * n, key, -16) for n, key in enumerate(ARPEGGIO)]
+    audio = render([*riff(38), *ringing], RATE)
     hiss = np.random.default_rng(0).normal(0, 1e-4, LAP)
     return (np.pad(audio, (0, LAP - len(audio))) + hiss).astype(np.float32)
 
@@ -86,8 +90,9 @@ def resident_mb(pid):
     return sum(int(rows[kind].split()[0]) for kind in ("RssAnon", "RssFile")) * 1024 / 1e6
 
 
-def soak_engine(hours):
-    engine, tally, audio, memory_mb = Engine(Config(), RATE), Tally(), one_lap(), []
+def soak_engine(hours, chords):
+    config = load_config(overrides={"tracking.chords": chords})
+    engine, tally, audio, memory_mb = Engine(config, RATE), Tally(), one_lap(), []
     laps = round(hours * 3600 * RATE / LAP)
     for lap in range(laps):
         for sent, _, message in engine.process(audio):
@@ -119,7 +124,7 @@ class Player:
         self.position += frames
 
 
-def soak_daemon(minutes, backend):
+def soak_daemon(minutes, backend, chords):
     name, tally = f"midiconv-soak-{os.getpid()}", Tally()
     os.environ.update(JACK_DEFAULT_SERVER=name, JACK_NO_START_SERVER="1")
     with contextlib.ExitStack() as stack:
@@ -129,6 +134,7 @@ def soak_daemon(minutes, backend):
         client = stack.enter_context(contextlib.closing(wait_for(_join)))
         player = Player(client, tally)
         settings = [f"audio.backend={backend}", "midi.api=jack", f"service.socket={folder}/socket"]
+        settings.append(f"tracking.chords={chords}")
         options = ["--device", "soak", "--connect", "soak", "--port", "soaked", "--record", folder]
         options += ["--config", os.devnull, *(f"--set={setting}" for setting in settings)]
         daemon = _spawn(stack, [*MIDICONV, "run", *options])
@@ -161,9 +167,11 @@ def main():
     parser.add_argument("--hours", type=float, default=24, help="0 leaves the engine out")
     parser.add_argument("--minutes", type=float, default=10, help="0 leaves the daemon out")
     parser.add_argument("--backend", choices=["portaudio", "jack"], default="portaudio")
+    parser.add_argument("--chords", action="store_true")
     options = parser.parse_args()
-    passed = [soak_engine(options.hours)] if options.hours else []
-    passed += [soak_daemon(options.minutes, options.backend)] if options.minutes else []
+    passed = [soak_engine(options.hours, options.chords)] if options.hours else []
+    if options.minutes:
+        passed.append(soak_daemon(options.minutes, options.backend, options.chords))
     return 0 if all(passed) else 1
 
 

@@ -170,7 +170,7 @@ def _set_up(
     top_semitone = max(each.highest_semitone for each in settings.strings)
     set_up_scale(string.scale, wanted, settings.concert_pitch_hz, top_semitone)
     set_up_listener(string.ear, string.scale, sample_rate)
-    set_up_bleed(string.bleed, [each.channel or 0 for each in settings.strings], index)
+    set_up_bleed(string.bleed, settings.strings, index)
     string.attack.views.one_string = len(settings.strings) > 1
     string.gate_open = 10 ** ((settings.gate_open_db - wanted.trim_db) / 20)
     string.gate_close = 10 ** ((settings.gate_close_db - wanted.trim_db) / 20)
