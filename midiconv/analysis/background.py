@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from midiconv.analysis import hum, levels
-from midiconv.analysis.passages import Passage
 from midiconv.analysis.recording import Recording
 from midiconv.analysis.series import Flags, Series, runs
+from midiconv.analysis.tracked import Passage
 from midiconv.dsp.decibels import decibels
 
 WINDOWS_PER_BATCH = 400

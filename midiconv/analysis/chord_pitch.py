@@ -5,10 +5,11 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from midiconv.analysis.passages import OCTAVE, Passage
+from midiconv.analysis.passages import OCTAVE
 from midiconv.analysis.pitch import BATCH_FRAMES, Curve, hertz
 from midiconv.analysis.recording import Recording
 from midiconv.analysis.series import FRAME_RATE_HZ, Series
+from midiconv.analysis.tracked import Passage
 
 # Parts the fundamentals of the two lowest strings, and still shows a vibrato.
 WINDOW_S = 0.08

@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Any, BinaryIO
 
 import numpy as np
@@ -21,11 +22,17 @@ CSV_HEADING = (
 )
 
 
-def as_json(take: Take, comparison: Comparison | None = None) -> str:
+def as_json(take: Take, comparison: Comparison | None = None) -> Iterator[str]:
+    """In pieces. A note's figures exist only while they are written."""
     figures = _take(take)
     if comparison:
         figures |= {"against": _take(comparison.other), "comparison": _comparison(comparison)}
-    return json.dumps(_plain(figures), indent=2, allow_nan=False)
+    encoder = json.JSONEncoder(indent=2, allow_nan=False, default=_when_due)
+    return encoder.iterencode(_plain(figures))
+
+
+def _when_due(figures: Callable[[], dict[str, Any]]) -> Any:
+    return _plain(figures())
 
 
 def write_curves(file: BinaryIO, takes: Sequence[Take]) -> None:
@@ -61,7 +68,7 @@ def _take(take: Take) -> dict[str, Any]:
         "slow_notes": take.slow_notes,
         "octave_errors": take.octave_errors,
         "advice": advise(take),
-        "notes": [_note(note) for note in take.notes],
+        "notes": [partial(_note, note) for note in take.notes],
     }
 
 
@@ -74,14 +81,14 @@ def _note(note: Note) -> dict[str, Any]:
         "string": note.string,
         "legato": note.legato,
         "in_chord": note.in_chord,
-        "cents": note.parts.detune,
+        "cents": note.detune_cents,
         "velocity": note.velocity,
         "settling_ms": note.settling_ms,
         "stability": note.stability,
         "octave_errors": len(note.octave_errors),
         "octave_jumps": [error._asdict() for error in note.octave_errors],
         "harmonics_db": note.harmonics_db,
-        "detune_cents": note.parts.detune,
+        "detune_cents": note.detune_cents,
         "envelope_range_cents": float(np.ptp(note.parts.envelope)),
         "vibrato_rate_hz": note.vibrato.rate_hz if note.vibrato else None,
         "vibrato_depth_cents": note.vibrato.depth_cents if note.vibrato else 0.0,
@@ -103,7 +110,7 @@ def _comparison(comparison: Comparison) -> dict[str, Any]:
         "harmonics_db": comparison.harmonics_db,
         "better": str(better.recording.path) if better else None,
         "reason": reason,
-        "pairs": [_pair(pair) for pair in comparison.pairs],
+        "pairs": [partial(_pair, pair) for pair in comparison.pairs],
     }
 
 

@@ -9,10 +9,12 @@ import numpy as np
 from midiconv.analysis.chord_pitch import chord_vibrato_kept, measure_chord_curve
 from midiconv.analysis.harmonics import HARMONICS, harmonic_levels
 from midiconv.analysis.parts import Parts, Vibrato, find_vibrato, split
-from midiconv.analysis.passages import OCTAVE, Passage, join, unbroken
+from midiconv.analysis.passages import OCTAVE, join, unbroken
 from midiconv.analysis.pitch import Curve, hertz, measure_curve, vibrato_kept
 from midiconv.analysis.recording import Recording
 from midiconv.analysis.series import FRAME_RATE_HZ, Flags, Series, runs
+from midiconv.analysis.spool import Kept
+from midiconv.analysis.tracked import Passage
 from midiconv.config.schema import Config
 from midiconv.midi.velocity import pluck_db, shaped_velocity
 
@@ -41,7 +43,7 @@ class OctaveError(NamedTuple):
     tracked: bool  # the tracker went there
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Note:
     onset_s: float
     length_s: float
@@ -49,15 +51,29 @@ class Note:
     string: int  # from 1
     legato: bool
     velocity: int
-    curve: Curve
-    tracked_cents: Series  # the tracker's live pitch at each frame; NaN until it has one
-    parts: Parts
+    detune_cents: float
+    frames: Kept  # the rows of `curve`, `tracked_cents` and `parts`
     vibrato: Vibrato | None
     settling_ms: float | None  # None if it never settled
     stability: float
     octave_errors: list[OctaveError]
     harmonics_db: list[float | None]  # all None in a chord, where they are others' too
     in_chord: bool = False
+
+    @property
+    def curve(self) -> Curve:
+        times_s, cents, octaves, periodicity, clear, *_ = self.frames.rows()
+        return Curve(times_s, cents, octaves, periodicity, clear > 0)
+
+    @property
+    def tracked_cents(self) -> Series:
+        """The tracker's live pitch at each frame; NaN until it has one."""
+        return np.asarray(self.frames.rows()[len(Curve._fields)])
+
+    @property
+    def parts(self) -> Parts:
+        *_, envelope, vibrato, fluctuation = self.frames.rows()
+        return Parts(self.detune_cents, envelope, vibrato, fluctuation)
 
     @property
     def slow(self) -> bool:
@@ -137,9 +153,8 @@ def measure_note(recording: Recording, passage: Passage, config: Config) -> Note
         string=passage.start.string + 1,
         legato=bool(passage.start.legato),
         velocity=shaped_velocity(pluck_db(passage.start, config.midi), config.midi),
-        curve=curve,
-        tracked_cents=tracked,
-        parts=parts,
+        detune_cents=parts.detune,
+        frames=passage.reports.spool.keep(np.vstack([*curve, tracked, *parts[1:]])),
         vibrato=vibrato,
         settling_ms=_settling_ms(passage, curve.times_s, follows & at_rest),
         stability=float((follows & curve.clear)[known].mean()) if known.any() else 0.0,

@@ -1,14 +1,13 @@
 """From the tracker's events to notes as played: one that jumps an octave is still one note."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from midiconv.analysis.levels import SILENCE_DB
 from midiconv.analysis.recording import Recording
-from midiconv.analysis.series import Series
+from midiconv.analysis.tracked import Passage
 from midiconv.dsp.decibels import decibels
-from midiconv.tracking.events import END, START, NoteEvent
 from midiconv.tracking.settings import CHORD_VOICES
 
 OCTAVE = 12
@@ -26,30 +25,12 @@ SLIP_S = 0.05
 CHORD_OVERLAP_S = 0.05
 
 
-@dataclass(frozen=True)
-class Passage:
-    """One note as played, and what the tracker made of it."""
-
-    start: NoteEvent
-    key: int
-    onset_s: float
-    end_s: float
-    known_s: Series  # when each of the tracker's pitches was known
-    played_s: Series  # and the moment that it describes
-    pitches: Series
-    others: tuple[int, ...] = ()  # the keys that sound with it on the same input
-
-    @property
-    def length_s(self) -> float:
-        return self.end_s - self.onset_s
-
-
 def find_passages(recording: Recording) -> list[Passage]:
     """In order of onset."""
     if recording.chords:
         return _chord_notes(recording)
     passages = []
-    for string in range(recording.audio.shape[1]):
+    for string in range(recording.audio.strings):
         passages += _rejoined(_tracked_notes(recording, string), recording)
     return sorted(passages, key=lambda passage: passage.onset_s)
 
@@ -71,23 +52,7 @@ def _chord_notes(recording: Recording) -> list[Passage]:
 
 
 def _tracked_notes(recording: Recording, string: int) -> list[Passage]:
-    notes = []
-    life: list[NoteEvent] = []
-    for event in recording.events:
-        if event.string != string:
-            continue
-        if event.kind == START:
-            life = [event]
-        elif event.kind != END:
-            life.append(event)
-        elif life:
-            rate = recording.sample_rate
-            known, played = np.array([(each.time, each.played) for each in life]).T / rate
-            pitches = np.array([each.pitch for each in life])
-            onset, end = float(played[0]), event.played / rate
-            notes.append(Passage(life[0], life[0].semitone, onset, end, known, played, pitches))
-            life = []
-    return notes
+    return [note for note in recording.tracked if note.start.string == string]
 
 
 def _rejoined(notes: list[Passage], recording: Recording) -> list[Passage]:
@@ -149,7 +114,5 @@ def join(notes: list[Passage], key: int) -> Passage:
         key=key,
         onset_s=notes[0].onset_s,
         end_s=notes[-1].end_s,
-        known_s=np.concatenate([note.known_s for note in notes]),
-        played_s=np.concatenate([note.played_s for note in notes]),
-        pitches=np.concatenate([note.pitches for note in notes]),
+        reports=notes[0].reports.spool.keep(np.hstack([note.reports.rows() for note in notes])),
     )

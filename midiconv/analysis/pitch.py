@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from midiconv.analysis.passages import OCTAVE, Passage
+from midiconv.analysis.passages import OCTAVE
 from midiconv.analysis.recording import Recording
 from midiconv.analysis.series import FRAME_RATE_HZ, Flags, Series
+from midiconv.analysis.tracked import Passage
 
 # The wave is resampled to this, so that a parabola finds the period of any note equally well.
 SAMPLES_PER_PERIOD = 48

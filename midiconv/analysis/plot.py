@@ -1,6 +1,7 @@
 """A take on one time axis: wave, spectrogram, pitch and notes, periodicity and faults."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import BinaryIO
 
 import numpy as np
@@ -78,8 +79,8 @@ def _name(take: Take) -> str:
 
 def _draw_wave(axes: Axes, recording: Recording) -> None:
     edges = np.unique(np.linspace(0, len(recording.audio), 2 * COLUMNS, endpoint=False).astype(int))
-    lows = np.minimum.reduceat(recording.audio, edges).min(axis=1)
-    highs = np.maximum.reduceat(recording.audio, edges).max(axis=1)
+    columns = (recording.audio[a:b] for a, b in pairwise([*edges, len(recording.audio)]))
+    lows, highs = np.array([(column.min(), column.max()) for column in columns]).T
     axes.fill_between(edges / recording.sample_rate, lows, highs, color=INK, linewidth=0.4)
 
 

@@ -1,18 +1,18 @@
-"""One pass over a file: its note events, and its audio kept on disk for a closer look."""
+"""One pass over a file: its notes, and its audio kept on disk for a closer look."""
 
 import dataclasses
-import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 
 from midiconv.analysis.levels import Audio
+from midiconv.analysis.spool import SpooledAudio
+from midiconv.analysis.tracked import Passage, tracked_notes
 from midiconv.config.schema import Config
 from midiconv.config.strings import tracker_settings
 from midiconv.engine import check_input
-from midiconv.errors import MidiconvError, reason
+from midiconv.errors import MidiconvError
 from midiconv.files.audio_reader import AudioFile
 from midiconv.tracking.events import NoteEvent
 from midiconv.tracking.settings import HIGHEST_SEMITONE, LOWEST_SEMITONE, TrackerSettings
@@ -25,10 +25,10 @@ LARGEST_SAMPLE = 100.0
 class Recording:
     path: Path
     sample_rate: int
-    audio: Audio  # shaped (frames, strings); finite
-    events: list[NoteEvent]
+    audio: SpooledAudio  # finite
+    tracked: list[Passage]
     cut_off: bool
-    chords: bool = False  # an event's string is then a voice, and the audio has one column
+    chords: bool = False  # a note's string is then a voice, and the audio has one column
 
     @property
     def duration_s(self) -> float:
@@ -59,38 +59,28 @@ def read_recording(
             check_input(config, file.sample_rate, file.channels)
         except MidiconvError as error:
             raise MidiconvError(f"{path}: {error}") from error
-        try:
-            with tempfile.TemporaryFile() as spool:
-                events = _track(file, settings, spool, progress)
-                spool.flush()
-                flat = np.memmap(spool, np.float32, "r") if spool.tell() else np.zeros(0)
-        except OSError as error:
-            raise MidiconvError(
-                f"{path}: cannot keep a working copy: {reason(error)}. "
-                "Set TMPDIR to a folder with more room."
-            ) from error
-        audio = np.asarray(flat).reshape(-1, len(settings.strings))
-        return Recording(path, file.sample_rate, audio, events, file.cut_off, settings.chords)
+        audio = SpooledAudio(len(settings.strings))
+        notes = list(tracked_notes(_track(file, settings, audio, progress), file.sample_rate))
+        return Recording(path, file.sample_rate, audio, notes, file.cut_off, settings.chords)
 
 
 def _track(
     file: AudioFile,
     settings: TrackerSettings,
-    spool: BinaryIO,
+    audio: SpooledAudio,
     progress: Callable[[float], object] | None,
-) -> list[NoteEvent]:
+) -> Iterator[NoteEvent]:
     from midiconv.tracking.choice import make_tracker
 
     tracker = make_tracker(settings, file.sample_rate, file.channels)
-    events: list[NoteEvent] = []
     for block in file.blocks():
-        events += tracker.process(block)
+        yield from tracker.process(block)
         channels = [tracker.channel if s.channel is None else s.channel for s in settings.strings]
         heard = block[:, channels]
-        spool.write(np.where(np.abs(heard) < LARGEST_SAMPLE, heard, np.float32(0)).tobytes())
+        audio.append(np.where(np.abs(heard) < LARGEST_SAMPLE, heard, np.float32(0)))
         if progress:
             progress(file.share_read)
-    return events + tracker.finish()
+    yield from tracker.finish()
 
 
 def _widened(settings: TrackerSettings, semitones: int) -> TrackerSettings:

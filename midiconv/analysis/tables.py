@@ -1,6 +1,7 @@
 """The analysis as tables for a terminal of 80 columns."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
 
 from rich.console import RenderableType
 from rich.table import Table
@@ -17,6 +18,8 @@ from midiconv.notes import note_name
 BARS = "█▇▆▅▄▃▂▁"
 PLAIN_BARS = "76543210"
 BAR_STEP_DB = 6
+# rich lays a table out in memory, at some 20 kB a row, so a long one is printed in parts.
+ROWS_PER_TABLE = 200
 
 
 def take_report(take: Take, *, ascii_only: bool = False) -> Iterator[RenderableType]:
@@ -25,7 +28,7 @@ def take_report(take: Take, *, ascii_only: bool = False) -> Iterator[RenderableT
         heading = ["Onset\ns", "Length\ns", "Note", "Cents", "Vel.", "Settles\nms"]
         heading += ["Vibrato\nHz, cents", "Harm.\n1 to 6", "Flags"]
         bars = PLAIN_BARS if ascii_only else BARS
-        yield _table(heading, (_note_row(note, bars) for note in take.notes))
+        yield from _tables(heading, lambda: (_note_row(note, bars) for note in take.notes))
         yield ""
     yield Text(str(take.recording.path), "bold")
     yield _grid(_figures(take).items())
@@ -37,7 +40,7 @@ def comparison_report(comparison: Comparison) -> Iterator[RenderableType]:
     takes = {"A": comparison.take, "B": comparison.other}
     if comparison.pairs:
         heading = ("Onset\ns", "Note\nA", "Note\nB", "Deviation\ncents", "Settles\nA, ms")
-        yield _table((*heading, "Settles\nB, ms", "Flags"), _pair_rows(comparison))
+        yield from _tables((*heading, "Settles\nB, ms", "Flags"), lambda: _pair_rows(comparison))
         yield ""
     yield _grid((letter, str(take.recording.path)) for letter, take in takes.items())
     yield ""
@@ -91,7 +94,7 @@ def _note_row(note: Note, bars: str) -> list[str]:
         f"{note.onset_s:.2f}",
         f"{note.length_s:.2f}",
         note_name(note.key),
-        _number(note.parts.detune, "+.0f"),
+        _number(note.detune_cents, "+.0f"),
         str(note.velocity),
         _number(note.settling_ms, ".0f"),
         f"{vibrato.rate_hz:.1f}, {vibrato.depth_cents:3.0f}" if vibrato else "",
@@ -120,15 +123,21 @@ def _number(value: float | None, form: str, unit: str = "", missing: str = "-") 
     return format(value, form.replace(".", "z.")) + unit
 
 
-def _table(heading: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
-    """Figures to the right, and then a column of flags."""
-    table = Table(box=None, pad_edge=False)
-    for title in heading[:-1]:
-        table.add_column(title, justify="right", no_wrap=True)
-    table.add_column(heading[-1], style="yellow", overflow="fold")
-    for row in rows:
-        table.add_row(*map(Text, row))
-    return table
+def _tables(heading: Sequence[str], rows: Callable[[], Iterator[list[str]]]) -> Iterator[Table]:
+    """Figures to the right, and then a column of flags. The parts line up under one heading."""
+    widths = [max(map(len, title.split("\n"))) for title in heading]
+    for row in rows():
+        widths = [max(width, len(cell)) for width, cell in zip(widths, row, strict=True)]
+    remaining, is_first = rows(), True
+    while part := list(islice(remaining, ROWS_PER_TABLE)):
+        table = Table(box=None, pad_edge=False, show_header=is_first)
+        for title, width in zip(heading[:-1], widths, strict=False):
+            table.add_column(title, justify="right", no_wrap=True, min_width=width)
+        table.add_column(heading[-1], style="yellow", overflow="fold")
+        for row in part:
+            table.add_row(*map(Text, row))
+        yield table
+        is_first = False
 
 
 def _grid(rows: Iterable[Sequence[str]]) -> Table:

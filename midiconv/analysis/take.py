@@ -9,8 +9,9 @@ import numpy as np
 
 from midiconv.analysis.background import Background, measure_background
 from midiconv.analysis.note import Note, measure_notes
-from midiconv.analysis.passages import Passage, find_passages
+from midiconv.analysis.passages import find_passages
 from midiconv.analysis.recording import Recording, read_recording
+from midiconv.analysis.tracked import Passage
 from midiconv.config.schema import Config
 
 # Of the whole time; measuring the notes takes the rest.
@@ -29,7 +30,7 @@ class Take:
         """The median detune. Near a quarter tone, notes round to either key, so it wraps."""
         if not self.notes:
             return None
-        detunes = np.array([note.parts.detune for note in self.notes])
+        detunes = np.array([note.detune_cents for note in self.notes])
         centre = np.angle(np.exp(2j * np.pi * detunes / 100).sum()) * 100 / (2 * np.pi)
         return float(centre + np.median((detunes - centre + 50) % 100 - 50))
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import sys
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -80,7 +81,8 @@ def analyze(
                 warnings.filterwarnings("ignore", "Glyph")  # a file name that the font lacks
                 write_plot(png, take, comparison)
     if in_json:
-        click.echo(as_json(take, comparison))
+        sys.stdout.writelines(as_json(take, comparison))
+        click.echo()
     else:
         _print_tables(take, comparison)
     for path in filter(None, (plot, csv)):

@@ -12,7 +12,9 @@ from midiconv.analysis.comparison import compare
 from midiconv.analysis.note import measure_notes
 from midiconv.analysis.passages import find_passages
 from midiconv.analysis.recording import Recording
+from midiconv.analysis.spool import SpooledAudio
 from midiconv.analysis.take import Take
+from midiconv.analysis.tracked import tracked_notes
 from midiconv.demo.string import Pluck, render, strum
 from midiconv.tracking.events import END, START, NoteEvent
 from tests.support.takes import RATE
@@ -24,7 +26,9 @@ def analyzed(plucks):
         for kind, seconds in ((START, pluck.start_s), (END, pluck.start_s + pluck.length_s)):
             now, key = round(seconds * RATE), round(pluck.pitch)
             events.append(NoteEvent(kind, voice, now, now, key, key, -20, False, 0, 0))
-    recording = Recording(Path("a"), RATE, render(plucks, RATE)[:, None], events, False, True)
+    audio = SpooledAudio(1)
+    audio.append(render(plucks, RATE))
+    recording = Recording(Path("a"), RATE, audio, list(tracked_notes(events, RATE)), False, True)
     config, passages = load_config(overrides={"tracking.chords": True}), find_passages(recording)
     notes = measure_notes(recording, passages, config)
     return Take(recording, config, measure_background(recording, passages), notes)
