@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from midiconv.api.dating import Dater
+from midiconv.api.track_names import track_names
 from midiconv.atomic import write_together
 from midiconv.config.changing import with_monitor
 from midiconv.config.reach import below_the_range
@@ -18,7 +19,8 @@ from midiconv.config.schema import Config
 from midiconv.engine import Engine
 from midiconv.errors import MidiconvError
 from midiconv.files.audio_reader import AudioFile
-from midiconv.files.midi_writer import DEFAULT_TEMPO_BPM, MidiFileWriter
+from midiconv.files.midi_tracks import ChannelTracks, channel_tracks
+from midiconv.files.midi_writer import DEFAULT_TEMPO_BPM, MidiFileWriter, MidiType
 from midiconv.files.wav_writer import wav_writer
 from midiconv.midi.protocol import NOTE_ON, STATUS_MASK, Dated, Timing
 from midiconv.midi.thinning import BendThinner
@@ -48,23 +50,32 @@ def convert_file(
     overwrite: bool = False,
     progress: Progress | None = None,
     render: str | os.PathLike[str] | None = None,
+    midi_type: MidiType = 0,
 ) -> Conversion:
     """Write the notes in `source` to `destination`, by default STEM.mid beside it.
 
     "played" timing looks ahead and puts each note where it was plucked; "live" gives what the
     daemon would have sent, and when. `progress` is called with the share done, from 0 to 1.
-    `render` names a WAV file for the monitor synth's sound. The files appear whole and together,
-    or not at all. Raises MidiconvError if one cannot be used.
+    `render` names a WAV file for the monitor synth's sound. `midi_type` 1 gives each channel a
+    named track. The files appear whole and together, or not at all.
+    Raises MidiconvError if one cannot be used.
     """
     if timing not in get_args(Timing):
         raise ValueError(f'timing must be "played" or "live", not {timing!r}')
+    if midi_type not in get_args(MidiType):
+        raise ValueError(f"midi_type must be 0 or 1, not {midi_type!r}")
     with AudioFile(Path(source)) as audio, contextlib.ExitStack() as files:
         path = Path(destination) if destination else midi_path(audio.path)
         outputs = [path, Path(render)] if render else [path]
         _check_distinct(audio.path, *outputs)
         drafts = files.enter_context(write_together(outputs, overwrite=overwrite))
-        writer = MidiFileWriter(drafts[0], audio.path.stem, tempo_bpm)
         config = with_monitor(config or Config(), enabled=False)
+        writer: MidiFileWriter | ChannelTracks
+        if midi_type:
+            tracks = channel_tracks(drafts[0], audio.path.stem, track_names(config), tempo_bpm)
+            writer = files.enter_context(tracks)
+        else:
+            writer = MidiFileWriter(drafts[0], audio.path.stem, tempo_bpm)
         engine = _engine_for(audio, config, hindsight=timing == "played")
         blocks = _reported(audio, progress)
         if render:
@@ -141,7 +152,7 @@ def _thinned(batches: Iterable[list[Dated]], config: Config) -> Iterator[list[Da
     yield thinner.finish()
 
 
-def _write(writer: MidiFileWriter, batches: Iterable[list[Dated]]) -> int:
+def _write(writer: MidiFileWriter | ChannelTracks, batches: Iterable[list[Dated]]) -> int:
     """Gives the number of notes."""
     notes = 0
     for batch in batches:

@@ -21,7 +21,7 @@ from midiconv.daemon.audio_thread.relay import Relay
 from midiconv.devices.audio_source import AUTO_CHANNELS
 from midiconv.engine import Engine
 from midiconv.errors import MidiconvError
-from midiconv.files.audio_reader import BLOCK_FRAMES
+from midiconv.files.decoder import BLOCK_FRAMES
 from midiconv.process import favour_audio_thread
 
 ROUNDS = 3

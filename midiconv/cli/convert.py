@@ -13,7 +13,7 @@ from midiconv.cli.console import EXIT_FAILURE, counted, report, warn
 from midiconv.cli.options import SettingOptions, setting_options
 from midiconv.cli.progress import abort, progress_bar
 from midiconv.errors import MidiconvError
-from midiconv.files.midi_writer import DEFAULT_TEMPO_BPM, MAX_TEMPO_BPM, MIN_TEMPO_BPM
+from midiconv.files.midi_writer import DEFAULT_TEMPO_BPM, MAX_TEMPO_BPM, MIN_TEMPO_BPM, MidiType
 from midiconv.midi.protocol import Timing
 from midiconv.process import on_stop_signal
 
@@ -47,6 +47,13 @@ def _check_tempo(_context: click.Context, _option: click.Parameter, tempo: float
     metavar="BPM",
     help=f"Your project's tempo, so that its bars line up.  [default: {DEFAULT_TEMPO_BPM:g}]",
 )
+@click.option(
+    "--midi-type",
+    type=click.Choice(get_args(MidiType)),
+    default=0,
+    show_default=True,
+    help="One track, or with 1 a named track for each channel or string.",
+)
 @click.option("--render", type=_PATH, metavar="WAV", help="Also write the monitor synth's sound.")
 @click.option("--force", is_flag=True, help="Replace existing files.")
 @setting_options("chords", "channel")
@@ -56,11 +63,15 @@ def convert(
     out_dir: Path | None,
     timing: Timing,
     tempo: float,
+    midi_type: MidiType,
     render: Path | None,
     force: bool,
     settings: SettingOptions,
 ) -> None:
-    """Turn WAV, FLAC, AIFF, Ogg or MP3 recordings into MIDI files, by default STEM.mid."""
+    """Turn recordings into MIDI files, by default STEM.mid.
+
+    It reads WAV, FLAC, AIFF, Ogg and MP3, and with the `media` extra AAC, M4A, MP4, MOV and WebM.
+    """
     from midiconv.api.files import convert_file, midi_path
 
     if output and (out_dir or len(files) > 1):
@@ -74,6 +85,7 @@ def convert(
         tempo_bpm=tempo,
         overwrite=force,
         render=render,
+        midi_type=midi_type,
     )
     on_stop_signal(abort)
     jobs = [(source, output or midi_path(source, out_dir)) for source in dict.fromkeys(files)]

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
+from midiconv.config.bounds import check_depth, check_key_depth
 from midiconv.config.presets import BUILT_IN, no_such_preset
 from midiconv.config.problems import conflicts, keys_in, unknown, wrong_value
 from midiconv.config.profiles import PROFILES
@@ -36,9 +37,11 @@ class Resolved(NamedTuple):
 
 def make_layer(source: str, tables: Mapping[str, object], *, is_file: bool = False) -> Layer:
     """A layer from nested tables or dotted keys, in any letter case."""
+    check_depth(source, tables)
     settings: dict[str, object] = {}
     presets: dict[str, Layer] = {}
     for key, value in _flatten(tables):
+        check_key_depth(source, key)
         if key in settings:
             raise ConfigError(f"{source}: {key} is given twice. Remove one.")
         if key == "presets":

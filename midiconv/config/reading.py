@@ -7,30 +7,41 @@ from typing import Any
 
 import tomli
 
-from midiconv.errors import ConfigError, reason
+from midiconv.config.bounds import check_depth, check_text_depth, read_bounded
+from midiconv.errors import ConfigError
 
 _UNDECODABLE = "\N{REPLACEMENT CHARACTER}"
+_WIDE_SPACE = "\N{IDEOGRAPHIC SPACE}"
 _CURLY_QUOTES = re.compile("[\u2018\u2019\u201c\u201d\u201e]")
 _UNQUOTED_WORD = re.compile(r"(\s*[\w.]+\s*=\s*)([^\W\d_](?:[^\"'#]|(?<=\w)#)*)")
 _DECIMAL_COMMA = re.compile(r"=\s*-?\d+,\d")
 _MAX_QUOTED_CHARACTERS = 80
+_ISO_2022_SHIFT = re.compile(r"\x1b[$(][@BIJ]")
+_OLD_ENCODING = (
+    "has letters in an old encoding, such as Shift JIS or Windows-1252. Save the file as UTF-8."
+)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The file's tables. Byte-order marks, UTF-16 and any line ending are accepted."""
-    try:
-        data = path.read_bytes()
-    except OSError as error:
-        raise ConfigError(f"Cannot read the configuration {path}: {reason(error)}.") from error
+    return parse_toml(path, read_bounded(path))
+
+
+def parse_toml(path: Path, data: bytes) -> dict[str, Any]:
+    """`path` is for messages."""
     text = data.decode(json.detect_encoding(data), errors="replace")
     text = re.sub(r"\r+\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ")
+    check_text_depth(str(path), text)
     try:
         tables = tomli.loads(text)
     except tomli.TOMLDecodeError as error:
         raise ConfigError(f"{path}, {_describe(error)}") from error
+    except ValueError as error:  # Python converts no more than 4,300 digits
+        raise ConfigError(f"{path}: a number is too long for any setting. Correct it.") from error
+    check_depth(str(path), tables)
     # A legacy code page does no harm in a comment, but a name in one would be a guess.
     if garbled := _garbled_key(tables):
-        raise ConfigError(f"{path}: {garbled} has letters in an old encoding. Save it as UTF-8.")
+        raise ConfigError(f"{path}: {garbled} {_OLD_ENCODING}")
     return tables
 
 
@@ -43,7 +54,14 @@ def _garbled_key(tables: dict[str, Any]) -> str | None:
 
 
 def _describe(error: tomli.TOMLDecodeError) -> str:
-    line = error.doc.split("\n")[error.lineno - 1].expandtabs(1).strip()
+    line = error.doc.split("\n")[error.lineno - 1].expandtabs(1)
+    if error.doc.startswith(_WIDE_SPACE, error.pos):
+        return f"line {error.lineno} has a full-width space. Type an ordinary one."
+    line = line.replace(_WIDE_SPACE, " ").strip()
+    # Shift JIS has backslashes inside its letters, and ISO-2022-JP switches alphabets by escapes.
+    unshifted = _ISO_2022_SHIFT.sub(_UNDECODABLE, line)
+    if _UNDECODABLE in unshifted and unshifted.isprintable():
+        return f"line {error.lineno} {_OLD_ENCODING}"
     if _UNDECODABLE in line or not line.isprintable():
         return f"line {error.lineno}: this is not text. Save the file as plain UTF-8 text."
     shown = f" in `{line[:_MAX_QUOTED_CHARACTERS]}`" if line else ""

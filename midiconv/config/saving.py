@@ -16,10 +16,11 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
 from midiconv.atomic import write_atomically
+from midiconv.config.bounds import MAX_FILE_BYTES, read_bounded
 from midiconv.config.layers import make_layer, resolve
-from midiconv.config.loading import file_layer
+from midiconv.config.reading import parse_toml
 from midiconv.config.values import fold
-from midiconv.errors import MidiconvError, reason
+from midiconv.errors import ConfigError, MidiconvError, reason
 from midiconv.package_data import shipped_file
 
 _BYTE_ORDER_MARK = "\ufeff"
@@ -45,9 +46,11 @@ def save_settings(path: Path, settings: Mapping[str, object], base: Path | None 
     """
     check_writable(path)
     original = path if path.exists() else base or shipped_file("config/midiconv.toml")
-    resolve([file_layer(original), make_layer("the new settings", settings)])
+    data = read_bounded(original)
+    old = make_layer(str(original), parse_toml(original, data), is_file=True)
+    resolve([old, make_layer("the new settings", settings)])
     try:
-        data, status = original.read_bytes(), original.stat()
+        status = original.stat()
     except OSError as error:
         raise MidiconvError(f"Cannot read {original}: {reason(error)}.") from error
     try:
@@ -57,6 +60,8 @@ def save_settings(path: Path, settings: Mapping[str, object], base: Path | None 
             f"{original} is laid out in a way that cannot be edited safely, so nothing was "
             "saved. Enter the settings by hand."
         ) from error
+    if len(edited) > MAX_FILE_BYTES:
+        raise ConfigError(f"{path} would grow too large to be read, so nothing was saved. Trim it.")
     with write_atomically(path, overwrite=True) as file:
         file.write(edited)
         if original == path and sys.platform != "win32":

@@ -4,12 +4,16 @@ import math
 import os
 import struct
 from collections.abc import Sequence
-from typing import BinaryIO
+from typing import IO, Literal
 
 # The slowest tempo that the format's three bytes hold, and a bound on the absurd.
 MIN_TEMPO_BPM = 4
 MAX_TEMPO_BPM = 1000
 DEFAULT_TEMPO_BPM = 120.0
+HEADER_BYTES = 14
+
+# One track for everything, or several that play together.
+MidiType = Literal[0, 1]
 
 # The usual resolution of a DAW, half a millisecond at the default tempo. Slower tempos get a
 # multiple of it.
@@ -24,19 +28,27 @@ _TRACK_OFFSET = 22
 class MidiFileWriter:
     """One track in a new, seekable file, which is complete and valid after every `flush`."""
 
-    def __init__(self, file: BinaryIO, name: str, tempo_bpm: float = DEFAULT_TEMPO_BPM) -> None:
+    def __init__(
+        self,
+        file: IO[bytes],
+        name: str,
+        tempo_bpm: float = DEFAULT_TEMPO_BPM,
+        *,
+        states_tempo: bool = True,
+    ) -> None:
         if not MIN_TEMPO_BPM <= tempo_bpm <= MAX_TEMPO_BPM:
             raise ValueError(f"tempo must be from {MIN_TEMPO_BPM} to {MAX_TEMPO_BPM} BPM")
         beat_us = round(60e6 / tempo_bpm)
-        ticks_per_beat = _TICKS_PER_BEAT * math.ceil(DEFAULT_TEMPO_BPM / tempo_bpm)
+        self.ticks_per_beat = _TICKS_PER_BEAT * math.ceil(DEFAULT_TEMPO_BPM / tempo_bpm)
         self._file = file
-        self._ticks_per_second = ticks_per_beat * 1e6 / beat_us
+        self._ticks_per_second = self.ticks_per_beat * 1e6 / beat_us
         self._tick = 0
         self._written = 0
         self._pending = bytearray()
-        file.write(struct.pack(">4sIHHH4sI", b"MThd", 6, 0, 1, ticks_per_beat, b"MTrk", 0))
+        file.write(header(0, 1, self.ticks_per_beat) + b"MTrk" + bytes(4))
         self.add(0, _meta(_TRACK_NAME, name.encode(errors="replace")))
-        self.add(0, _meta(_TEMPO, beat_us.to_bytes(3)))
+        if states_tempo:
+            self.add(0, _meta(_TEMPO, beat_us.to_bytes(3)))
 
     def add(self, seconds: float, message: bytes) -> None:
         """Append a message. One that is dated before the last goes right after it."""
@@ -95,6 +107,10 @@ class MidiFileWriter:
     def _sync(self) -> None:
         self._file.flush()
         os.fsync(self._file.fileno())
+
+
+def header(midi_type: MidiType, tracks: int, ticks_per_beat: int) -> bytes:
+    return struct.pack(">4sIHHH", b"MThd", 6, midi_type, tracks, ticks_per_beat)
 
 
 def _meta(kind: int, data: bytes) -> bytes:

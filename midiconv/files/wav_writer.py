@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from midiconv.errors import MidiconvError
-from midiconv.files.audio_reader import soundfile_module
+from midiconv.files.sound_decoder import soundfile_module
 
 # A WAV header counts bytes in 32 bits. Longer audio needs its RF64 form.
 MAX_WAV_FRAMES = 1_400_000_000

@@ -137,7 +137,7 @@ def test_the_played_channel_is_the_one_measured(analyzed, riff_audio):
 @pytest.mark.parametrize("frames", [0, 1, 100, RATE])
 @pytest.mark.parametrize("value", [0, 0.5, np.nan, np.inf, 1e30])
 def test_audio_with_nothing_in_it_has_no_notes(analyzed, frames, value):
-    figures = json.loads(as_json(analyzed(np.full(frames, value, np.float32))))
+    figures = json.loads("".join(as_json(analyzed(np.full(frames, value, np.float32)))))
     assert figures["notes"] == []
     assert figures["advice"][0].startswith("No notes")
 

@@ -33,7 +33,7 @@ def test_a_cut_off_file_is_read_as_far_as_it_goes(suffix, tmp_path):
     samples, cut_off = read(path)
     assert len(samples) > 0.4 * len(NOISE)
     np.testing.assert_allclose(samples, whole[: len(samples)], atol=1e-6)
-    assert cut_off or suffix in ("ogg", "mp3")  # these do not state a length that can be trusted
+    assert cut_off or suffix == "ogg"  # it does not state a length that can be trusted
 
 
 @pytest.mark.parametrize("riff_size", [0, 36, 0xFFFFFFFF])
@@ -51,7 +51,8 @@ def test_a_recorder_that_died_before_filling_in_the_header_loses_nothing(riff_si
     [
         (None, "no such file"),
         (b"", "the file is empty"),
-        (b"\0\0\0\x20ftypM4A " + bytes(99), "not WAV, FLAC, AIFF, Ogg or MP3"),
+        (b"\0\0\0\x20ftypM4A " + bytes(99), "cut off or damaged"),
+        (b"a letter, and no recording", "not WAV, FLAC, AIFF, Ogg or MP3"),
         (b"RIFF\x24\0\0\0WAVEfmt ", "cannot be decoded"),
     ],
 )
