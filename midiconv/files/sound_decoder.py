@@ -19,8 +19,9 @@ from midiconv.files.unmeasured_mp3 import UnmeasuredMp3
 _SHORT_CHUNK = re.compile(r"(data|SSND) *: \d+ \(should be \d+\)|does not match value from 'ds64'")
 # What it gives as the length of a stream whose header has none.
 _UNKNOWN_LENGTH = 2**63 - 1
+_MP3_PACKET_FRAMES = 1152
 # Encoders disagree by a frame or two on what an MP3's stated length includes.
-_MP3_SLACK_FRAMES = 3 * 1152
+_MP3_SLACK_FRAMES = 3 * _MP3_PACKET_FRAMES
 
 
 class SoundDecoder:
@@ -53,7 +54,7 @@ class SoundDecoder:
         frames_read, damaged = 0, False
         while not damaged:
             try:
-                frames = len(self._read(buffer))
+                frames = self._read(buffer)
             except soundfile_module().LibsndfileError:
                 damaged = self.cut_off = True
                 frames = max(0, self._sound.tell() - frames_read)
@@ -64,10 +65,15 @@ class SoundDecoder:
         slack = _MP3_SLACK_FRAMES if self._sound.format == "MP3" else 0
         self.cut_off |= frames_read + slack < self.frames
 
-    def _read(self, buffer: Block) -> Any:
+    def _read(self, buffer: Block) -> int:
         if self._thread:
-            return self._thread.submit(self._sound.read, out=buffer).result()
-        return self._sound.read(out=buffer)
+            return self._thread.submit(self._read_by_packets, buffer).result()
+        return len(self._sound.read(out=buffer))
+
+    def _read_by_packets(self, buffer: Block) -> int:
+        """A read that meets an MP3's broken last packet gives nothing, so each asks for little."""
+        starts = range(0, len(buffer), _MP3_PACKET_FRAMES)
+        return sum(len(self._sound.read(out=buffer[at : at + _MP3_PACKET_FRAMES])) for at in starts)
 
 
 def soundfile_module() -> Any:
