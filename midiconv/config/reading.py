@@ -18,7 +18,7 @@ _DECIMAL_COMMA = re.compile(r"=\s*-?\d+,\d")
 _MAX_QUOTED_CHARACTERS = 80
 _ISO_2022_SHIFT = re.compile(r"\x1b[$(][@BIJ]")
 _OLD_ENCODING = (
-    "has letters in an old encoding, such as Shift JIS or Windows-1252. Save the file as UTF-8."
+    "has letters in an old encoding, such as Shift JIS or Windows-1252. Save it as UTF-8."
 )
 
 
