@@ -8,6 +8,7 @@ from midiconv.midi import protocol
 from midiconv.midi.blending import chord_controllers
 from midiconv.midi.channel import Channel, Voice
 from midiconv.midi.controllers import Controllers
+from midiconv.midi.leading import lead_notes
 from midiconv.midi.player import Player
 from midiconv.midi.protocol import TimedMessage
 from midiconv.midi.routing import Router
@@ -32,7 +33,8 @@ class Watcher(Protocol):
 class Articulator:
     """Turns note events into messages, adding no delay. Every note-on gets its note-off.
 
-    Of the messages of one moment, all strings' notes and bends go first and controllers last.
+    Of the messages of one moment, all strings' notes and bends go first and controllers last,
+    but for a new note's pressure and CC 74.
     """
 
     def __init__(self, config: Config, sample_rate: int) -> None:
@@ -81,6 +83,10 @@ class Articulator:
         return [channel.number for channel in self._router.channels]
 
     @property
+    def is_mpe(self) -> bool:
+        return self._mpe
+
+    @property
     def at_rest(self) -> bool:
         """No string rings, and no pedal keeps a note sounding."""
         return self.pitch is None and not self.held and "sustain" not in self._down
@@ -89,13 +95,25 @@ class Articulator:
         """What a synth must hear before the first note."""
         return self._router.greeting()
 
+    def welcome(self, silence_first: bool) -> list[bytes]:
+        """What a synth must hear if it joins now, or has missed some messages."""
+        router = self._router
+        messages = [m for n in self.channels for m in protocol.silence(n)] if silence_first else []
+        messages += router.greeting()
+        if "sustain" in self._down:
+            messages += [protocol.sustain(number, True) for number in router.pedal_channels]
+        for channel in router.channels:
+            channel.doubt_controls()
+        return messages
+
     def play(self, events: Iterable[NoteEvent]) -> list[TimedMessage]:
         timed: list[TimedMessage] = []
         moment: list[NoteEvent] = []  # those that have more to send once the notes are out
+        first = 0  # of the moment's messages
         for event in events:
             if moment and event.time != moment[0].time:
-                timed += self._after_the_notes(moment)
-                moment = []
+                timed[first:] = self._finish_moment(moment, timed[first:])
+                moment, first = [], len(timed)
             if event.kind == UPDATE:
                 messages = self._players[event.string].follow(event)
                 if self._has_controllers:
@@ -108,7 +126,7 @@ class Articulator:
             for message in messages:
                 timed.append((event.time, event.played, message))
         if moment:
-            timed += self._after_the_notes(moment)
+            timed[first:] = self._finish_moment(moment, timed[first:])
         return timed
 
     def reconfigure(self, config: Config, now: int) -> list[TimedMessage]:
@@ -196,6 +214,23 @@ class Articulator:
         self._rest_began = event.time
         return self._players[event.string].end(event)
 
+    def _finish_moment(
+        self, events: list[NoteEvent], notes: list[TimedMessage]
+    ) -> list[TimedMessage]:
+        after = self._after_the_notes(events)
+        if not self._has_controllers or not any(protocol.is_note_on(m) for _, _, m in notes):
+            return notes + after
+        sent, played, _ = notes[-1]
+        return lead_notes(notes, after + [(sent, played, m) for m in self._catch_up()])
+
+    def _catch_up(self) -> list[bytes]:
+        """The first controllers of the notes that no event of their own string started."""
+        messages = []
+        for player, controllers in zip(self._players, self._controllers, strict=True):
+            if player.heard and player.voice and player.voice is not controllers.voice:
+                messages += controllers.move_to(player.heard, player.voice)
+        return messages
+
     def _after_the_notes(self, events: list[NoteEvent]) -> list[TimedMessage]:
         timed: list[TimedMessage] = []
         for event in events:
@@ -240,7 +275,10 @@ class Articulator:
         return messages
 
     def _refresh(self) -> list[bytes]:
-        return [message for player in self._players for message in player.refresh()]
+        notes = [message for player in self._players for message in player.refresh()]
+        if not self._has_controllers:
+            return notes
+        return [message for _, _, message in lead_notes(_at(0, notes), _at(0, self._catch_up()))]
 
 
 def _at(now: int, messages: list[bytes]) -> list[TimedMessage]:

@@ -15,6 +15,7 @@ BEND_STEP_CENTS = 1.0
 # controllers. Volume or expression left at 0 would silence whatever plays the synth next.
 _NEUTRAL: dict[Destination, int] = {7: 100, 8: 64, 10: 64, 11: 127}
 _NEUTRAL.update(dict.fromkeys(range(70, 80), 64))
+_UNKNOWN = -1
 
 _release_order = itertools.count(1)
 
@@ -107,6 +108,10 @@ class Channel:
         if destination == "pressure":
             return [protocol.channel_pressure(self.number, value)]
         return [protocol.control_change(self.number, destination, value)]
+
+    def doubt_controls(self) -> None:
+        """Have each controller's next value sent, even if it is the same."""
+        self._controls = dict.fromkeys(self._controls, _UNKNOWN)
 
     def restore(self, destination: Destination) -> list[bytes]:
         """Put a controller back where a synth starts it, if it was ever moved."""

@@ -77,8 +77,14 @@ class Controllers:
             self._smooth(event)
         elif voice:
             return []  # the next note has begun, and its START follows
+        return self.move_to(event, voice)
+
+    def move_to(self, event: NoteEvent, voice: Voice | None) -> list[bytes]:
+        """Send the present levels for `voice`: at once, if it is a new one."""
         messages = []
         previous, self.voice = self.voice, voice
+        if voice is not previous:
+            self._sender.due = 0.0
         if previous and previous is not voice and not previous.channel.voices:
             messages += previous.channel.restore("pressure")
         return messages + self._offer(event, voice) if voice else messages

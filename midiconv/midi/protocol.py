@@ -99,6 +99,10 @@ def panic(channel: int) -> list[bytes]:
     return [*release, control_change(channel, _ALL_SOUND_OFF, 0), centre]
 
 
+def is_note_on(message: bytes) -> bool:
+    return message[0] & STATUS_MASK == NOTE_ON
+
+
 def is_sustain(message: bytes) -> bool:
     return message[0] & STATUS_MASK == CONTROL_CHANGE and message[1] == _SUSTAIN
 

@@ -11,17 +11,17 @@ ALL = {"envelope": 11, "brightness": 74, "pick_noise": 20, "vibrato": 1}
 
 def test_controllers_follow_the_note_and_are_sent_only_on_change():
     rig = Rig(controllers=ALL)
-    on, *controls = rig.pluck(60, db=-16)
-    assert on.type == "note_on"
-    assert {m.control: m.value for m in controls} == {11: 95, 74: 64, 20: 32, 1: 0}
+    timbre, on, *controls = rig.pluck(60, db=-16)
+    assert (timbre.control, timbre.value, on.type) == (74, 64, "note_on")
+    assert {m.control: m.value for m in controls} == {11: 95, 20: 32, 1: 0}
     assert rig.move([60] * 100, db=-16) == []
 
 
-def test_no_strings_note_waits_behind_another_strings_controllers():
+def test_no_strings_note_waits_behind_any_controller_but_cc_74():
     rig = Rig(strings=6, controllers=ALL)
     rig.frets = dict.fromkeys(range(6), 64)
     chord = rig.send(rig.articulator.play([rig.event(START, s, 64) for s in range(6)]))
-    assert [m.type for m in chord] == ["note_on"] * 6 + ["control_change"] * 24
+    assert [m.type for m in chord] == ["control_change", "note_on"] * 6 + ["control_change"] * 18
 
 
 @pytest.mark.parametrize(("smoothing_ms", "expected"), [(0, 127), (96, 80)])
