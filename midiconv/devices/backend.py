@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable
 from typing import Protocol
 
 from midiconv.config.schema import AudioConfig
+from midiconv.devices.audience import Newcomer
 from midiconv.devices.audio_output import AudioOutput
 from midiconv.devices.audio_source import AudioSource
 from midiconv.errors import MidiconvError
@@ -55,6 +56,12 @@ class Backend(Protocol):
 
         Raises Unavailable while it cannot. Calls `close_audio` if the stream is in the way.
         """
+
+    def take_newcomers(self) -> list[Newcomer]:
+        """The listeners that have connected, or begun to read again, since the last call."""
+
+    def stalled_listeners(self) -> list[str]:
+        """The names of those that have stopped reading."""
 
     def find_source(self, config: AudioConfig) -> AudioSource:
         """Raises Unavailable if there is none yet. The last one must be closed first."""

@@ -60,6 +60,12 @@ class Bench:
         opened, self.port = not self.port, "a port"
         return opened
 
+    def take_newcomers(self):
+        return []
+
+    def stalled_listeners(self):
+        return []
+
     def find_source(self, _config):
         if self.source.closed:
             raise Unavailable("No input.")

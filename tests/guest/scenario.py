@@ -18,7 +18,7 @@ HELD_KEY = 57
 PROCESSOR = {"NUMBA_CPU_NAME": "nehalem", "NUMBA_CPU_FEATURES": ""}
 MARK = "seen: "
 
-HERE = Path(__file__).parent
+STAGE = Path(__file__).parents[2]  # in the guest, which has a copy of this file
 MIDICONV = [sys.executable, "-P", "-m", "midiconv"]
 SETTINGS = Path("/etc/midiconv/midiconv.toml")
 UNIT = Path("/etc/systemd/system/midiconv.service")
@@ -103,7 +103,7 @@ def status():
 
 
 def play(name):
-    return subprocess.Popen(["aplay", "-q", "-D", "plughw:Loopback,0", HERE / name])
+    return subprocess.Popen(["aplay", "-q", "-D", "plughw:Loopback,0", STAGE / name])
 
 
 def unplug(card):
@@ -135,7 +135,7 @@ def prepare():
     unplug("snd_aloop")
     unplug("snd_dummy")
     do_the_work_of_udev()
-    shutil.copytree(HERE / "cache", "/var/cache/midiconv")
+    shutil.copytree(STAGE / "cache", "/var/cache/midiconv")
     drop_in = UNIT.with_suffix(".service.d") / "processor.conf"
     drop_in.parent.mkdir()
     drop_in.write_text(
@@ -235,10 +235,14 @@ def main():
     uninstall()
 
 
-if __name__ == "__main__":
+def in_the_guest(steps):
     if not Path("/etc/script").is_symlink():
         sys.exit("This installs a service and unplugs sound cards: it is for the guest only.")
     try:
-        main()
+        steps()
     finally:
         print(run("journalctl", "-o", "short-monotonic", "-u", "midiconv", "-n", "80"))
+
+
+if __name__ == "__main__":
+    in_the_guest(main)

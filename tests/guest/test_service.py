@@ -1,47 +1,15 @@
 """The shipped unit under real systemd and ALSA. The guest boots once and plays `scenario.py`."""
 
-import json
-import os
-import platform
-import shutil
-import subprocess
-
 import pytest
 
-from tests.guest.scenario import HELD_KEY, MARK, PHRASE
-from tests.guest.stage import stage
+from tests.guest.scenario import HELD_KEY, PHRASE
 
 pytestmark = pytest.mark.slow
 
-PROGRAMS = ["qemu-system-x86_64", "busybox", "cpio", "kmod", "aplay", "systemctl", "apt-get"]
-# Only a guard against a hang, on a loaded machine.
-GUEST_TIMEOUT_S = 900
-
-
-class Seen(dict):
-    def __missing__(self, name):
-        pytest.fail(f'The guest stopped before "{name}":\n{self["console"]}', pytrace=False)
-
 
 @pytest.fixture(scope="module")
-def seen(tmp_path_factory):
-    missing = [program for program in PROGRAMS if not shutil.which(program)]
-    if missing or platform.machine() != "x86_64":
-        give_up = pytest.fail if os.environ.get("CI") else pytest.skip
-        give_up(f"The guest needs Debian on x86-64. Missing programs: {missing or 'none'}")
-    folder = tmp_path_factory.mktemp("guest") / "100% midi"  # a unit has to escape both
-    folder.mkdir()
-    command = stage(folder)
-    log = folder.with_name("console.log")
-    with log.open("wb") as console:
-        subprocess.run(
-            ["timeout", str(GUEST_TIMEOUT_S), *command], stdout=console, stderr=console, check=False
-        )
-    seen = Seen(console=log.read_text(errors="replace"))
-    for line in seen["console"].splitlines():
-        if line.startswith(MARK):
-            seen.update(json.loads(line.removeprefix(MARK)))
-    return seen
+def seen(boot):
+    return boot("scenario")
 
 
 def phrase_on(channel):

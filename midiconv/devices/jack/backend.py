@@ -7,9 +7,11 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from midiconv.config.schema import AudioConfig, ControlConfig, MidiConfig
+from midiconv.devices.audience import Newcomer
 from midiconv.devices.audio_output import EARS, AudioOutput
 from midiconv.devices.audio_source import AudioSource
 from midiconv.devices.jack.control import JackControl
+from midiconv.devices.jack.listeners import JackListeners
 from midiconv.devices.jack.output import JackOutput, find_destinations
 from midiconv.devices.jack.source import JackSource, jack_module
 from midiconv.devices.midi.output import SETTLE_S, choose_port
@@ -36,6 +38,7 @@ class JackBackend:
         self._jack = jack_module()
         self.control = JackControl(control) if control else None
         self._config = config
+        self._listeners = JackListeners(self.send)
         self._outbox: deque[tuple[bytes, int]] = deque(maxlen=MAX_QUEUED)
         self._client: Any = None
         self._midi: Any = None
@@ -59,6 +62,12 @@ class JackBackend:
             return self._tend_connection()
         opened, self.port = not self.port, f'port "{self._midi.name}" (JACK)'
         return opened
+
+    def take_newcomers(self) -> list[Newcomer]:
+        return self._listeners.take_newcomers(self._destination)
+
+    def stalled_listeners(self) -> list[str]:
+        return []  # JACK queues nothing for a client
 
     def find_source(self, config: AudioConfig) -> AudioSource:
         if self._client is None or self._server_died:
@@ -112,6 +121,7 @@ class JackBackend:
                 self._midi = client.midi_outports.register(self._config.port)
                 self._outbox.clear()
                 client.set_process_callback(self._process)
+                self._listeners.follow(client, self._midi)
                 client.set_xrun_callback(self._on_xrun)
                 client.set_shutdown_callback(self._on_shutdown)
                 client.activate()

@@ -1,1 +1,1 @@
-"""MIDI ports, through RtMidi."""
+"""MIDI ports: outputs on ALSA through alsa-midi, and the rest through RtMidi."""

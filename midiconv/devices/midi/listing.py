@@ -1,31 +1,14 @@
-"""Listing an RtMidi client's ports, often, without holding up the audio."""
+"""The names of MIDI ports."""
 
-from pathlib import Path
+import re
 from typing import Any
 
-ALSA_CLIENTS = Path("/proc/asound/seq/clients")
+# RtMidi ends a name with a number that depends on what else is plugged in or running.
+_NUMBERING = {"Windows MIDI": r" \d+$", "ALSA": r" \d+:\d+$"}
 
 
-class PortLister:
-    """RtMidi holds the interpreter's lock while it lists, and ALSA makes it wait on the kernel.
-
-    So on ALSA it is asked only when the kernel's own list has changed, which is read unlocked.
-    """
-
-    def __init__(self, system: str) -> None:
-        self._watches_kernel = system == "ALSA"
-        self._seen: list[bytes] = []
-        self._names: list[str] = []
-
-    def names(self, client: Any) -> list[str]:
-        """In RtMidi's order."""
-        seen = _alsa_ports() if self._watches_kernel else []
-        if not seen or seen != self._seen:
-            self._names, self._seen = _ask(client), seen
-        return self._names
-
-
-def _ask(client: Any) -> list[str]:
+def rtmidi_names(client: Any) -> list[str]:
+    """In RtMidi's order. It holds the interpreter's lock while it lists."""
     import rtmidi
 
     try:
@@ -35,9 +18,6 @@ def _ask(client: Any) -> list[str]:
     return [name or "" for name in names]
 
 
-def _alsa_ports() -> list[bytes]:
-    try:
-        lines = ALSA_CLIENTS.read_bytes().splitlines()
-    except OSError:
-        return []
-    return [line for line in lines if line.lstrip().startswith((b"Client ", b"Port "))]
+def lasting_name(name: str, system: str) -> str:
+    """The part of a port's name that outlasts a replug."""
+    return re.sub(_NUMBERING[system], "", name) if system in _NUMBERING else name

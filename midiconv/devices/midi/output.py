@@ -1,4 +1,4 @@
-"""MIDI output ports, through RtMidi."""
+"""The MIDI output: choosing a system and a port, and leaving the synth silent."""
 
 import contextlib
 import sys
@@ -8,7 +8,8 @@ from typing import Any
 
 from midiconv.config.schema import MidiConfig
 from midiconv.devices.matching import matching
-from midiconv.devices.midi.listing import PortLister
+from midiconv.devices.midi.listing import lasting_name
+from midiconv.devices.midi.sender import RtMidiSender, Sender
 from midiconv.devices.quiet import quiet_libraries
 from midiconv.errors import MidiconvError, Unavailable, quoted
 from midiconv.midi import protocol
@@ -40,9 +41,9 @@ class MidiOutput:
         self.description = ""
         self._config = config
         self._is_open = False
-        self.system, self._client = _connect_to_system(config.api, config.port)
-        self._lister = PortLister(self.system)
-        self.send: Callable[[bytes], None] = self._client.send_message
+        self._is_closed = False
+        self.system, self.sender = _connect_to_system(config.api, config.port)
+        self.send: Callable[[bytes], None] = self.sender.send
         if must_exist:
             try:
                 self.check_destination()
@@ -52,7 +53,7 @@ class MidiOutput:
 
     def destinations(self) -> list[str]:
         """The ports that can be played."""
-        return self._lister.names(self._client)
+        return self.sender.names()
 
     def has_lost_server(self) -> bool:
         """Whether JACK has stopped or restarted, which only a second client can find out.
@@ -85,21 +86,19 @@ class MidiOutput:
         try:
             with quiet_libraries():
                 if self._config.connect:
-                    if self.destination:
-                        self._client.close_port()
-                    index, self.destination = self._find(self._config.connect)
-                    self._client.open_port(index, name)
+                    self.destination = self._find(self._config.connect)
+                    self.sender.connect(self.destination, name)
                     time.sleep(SETTLE_S)
                     opened = f'connected to "{self.destination}"'
                 else:
-                    self._client.open_virtual_port(name)
+                    self.sender.open_virtual(name)
                     opened = f'virtual port "{name}"'
         except NotImplementedError as error:
             raise MidiconvError(
                 f"{self.system} has no virtual ports: make one with loopMIDI, or choose a synth, "
                 f"and name it with --connect (ports: {quoted(self.destinations())})."
             ) from error
-        except rtmidi_module().RtMidiError as error:
+        except self.sender.errors as error:
             raise Unavailable(
                 f"Cannot open the MIDI port ({error}): close any program that holds it."
             ) from error
@@ -115,7 +114,7 @@ class MidiOutput:
         """Leave the synth silent and unbent. Send nothing after this."""
         if self._is_open:
             self._is_open = False
-            with quiet_libraries(), contextlib.suppress(rtmidi_module().RtMidiError):
+            with quiet_libraries():
                 for channel in channels or [self._config.channel - 1]:
                     self.send_all(protocol.silence(channel))
                 time.sleep(SETTLE_S)
@@ -127,19 +126,25 @@ class MidiOutput:
         So no audio callback may be running: the cycle would be waiting for that lock.
         """
         self.silence()
-        with quiet_libraries(), contextlib.suppress(rtmidi_module().RtMidiError):
-            self._client.delete()
+        if not self._is_closed:
+            self._is_closed = True
+            with quiet_libraries(), contextlib.suppress(*self.sender.errors):
+                self.sender.close()
 
-    def _find(self, wanted: str) -> tuple[int, str]:
+    def _find(self, wanted: str) -> str:
         inputs = (self._config.port + INPUT_CLIENT, self._config.port + BOARD_CLIENT)
         names = ["" if name.partition(":")[0] in inputs else name for name in self.destinations()]
-        index = choose_port(wanted, names, self.system)
-        return index, names[index]
+        return names[choose_port(wanted, names, self.system)]
 
 
 def choose_port(wanted: str, names: Sequence[str], system: str) -> int:
     """The position of the one name that contains `wanted`."""
     found = matching(wanted, names)
+    if not found:  # a whole name may have been given, whose number has changed since
+        lasting = lasting_name(wanted, system).casefold()
+        found = [
+            i for i, n in enumerate(names) if n and lasting_name(n, system).casefold() == lasting
+        ]
     if not found:
         ports = quoted([name for name in names if name])
         raise Unavailable(f'No {system} MIDI port matches "{wanted}". Ports: {ports}.')
@@ -180,7 +185,7 @@ def rtmidi_module() -> Any:
     return rtmidi
 
 
-def _connect_to_system(wanted: str, client_name: str) -> tuple[str, Any]:
+def _connect_to_system(wanted: str, client_name: str) -> tuple[str, Sender]:
     rtmidi = rtmidi_module()
     # Each is tried by name: left to choose, RtMidi may settle on one that does not work.
     candidates = [api for api in systems() if wanted in ("auto", api)]
@@ -188,12 +193,25 @@ def _connect_to_system(wanted: str, client_name: str) -> tuple[str, Any]:
         raise MidiconvError(_not_built(wanted))
     for api in candidates:
         constant, system, _ = _SYSTEMS[api]
-        with quiet_libraries(), contextlib.suppress(rtmidi.RtMidiError):
+        with quiet_libraries(), contextlib.suppress(rtmidi.RtMidiError, OSError):
+            if api == "alsa":
+                return system, _alsa_sender(client_name)
             client = rtmidi.MidiOut(getattr(rtmidi, constant), client_name)
             client.get_port_count()  # with no server, JACK's client fails only when it is used
-            return system, client
+            return system, RtMidiSender(client, system, rtmidi.RtMidiError)
     remedies = " or ".join(_SYSTEMS[api][2] for api in candidates)
     raise MidiconvError(f"No MIDI system is running: {remedies}.")
+
+
+def _alsa_sender(client_name: str) -> Sender:
+    try:
+        from midiconv.devices.midi.alsa.sender import AlsaSender
+    except (ImportError, OSError) as error:
+        raise MidiconvError(
+            f"The library for ALSA's MIDI ports does not load ({error}): install libasound2, "
+            "and `pip install alsa-midi`."
+        ) from error
+    return AlsaSender(client_name)
 
 
 def _not_built(wanted: str) -> str:

@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Callable, Iterable
 
 from midiconv.config.schema import AudioConfig, ControlConfig, MidiConfig
+from midiconv.devices.audience import Newcomer
 from midiconv.devices.audio_output import AudioOutput
 from midiconv.devices.audio_source import AudioSource
 from midiconv.devices.backend import JackDied
@@ -32,6 +33,7 @@ class PortAudioBackend:
         self._output = MidiOutput(config, must_exist=False)
         self.control = MidiInput(control, self._output.system, config.port) if control else None
         self._connects = bool(config.connect)
+        self._has_other_listeners = False  # on ALSA they stay when the `connect` port goes
         self._sees_jack = False
 
     @property
@@ -39,12 +41,12 @@ class PortAudioBackend:
         return self._sees_jack or self._output.system == "JACK"
 
     def send(self, message: bytes) -> None:
-        if self.port:
+        if self.port or self._has_other_listeners:
             self._output.send(message)
 
     def tend_port(self, close_audio: Callable[[], None]) -> bool:
         output = self._output
-        if self.port and (not self._connects or output.destination in output.destinations()):
+        if self.port and (not self._connects or output.sender.is_connected()):
             return False
         if self.port:
             self.port = ""
@@ -53,8 +55,14 @@ class PortAudioBackend:
         if output.system == "JACK":
             close_audio()  # see MidiOutput.close
         output.open()
-        self.port = output.description
+        self.port, self._has_other_listeners = output.description, output.system == "ALSA"
         return True
+
+    def take_newcomers(self) -> list[Newcomer]:
+        return self._output.sender.take_newcomers()
+
+    def stalled_listeners(self) -> list[str]:
+        return self._output.sender.stalled()
 
     def find_source(self, config: AudioConfig) -> AudioSource:
         fresh, self._scan_is_fresh = self._scan_is_fresh, False
@@ -87,7 +95,7 @@ class PortAudioBackend:
         self._output.silence(channels)
 
     def close(self) -> None:
-        self.port = ""
+        self.port, self._has_other_listeners = "", False
         self._output.close()
         if self.control:
             self.control.close()

@@ -1,0 +1,1 @@
+"""ALSA's sequencer, through the binding in alsa-midi."""
