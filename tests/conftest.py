@@ -8,6 +8,7 @@ from midiconv.demo.riff import riff
 from midiconv.demo.string import render
 from tests.support.cache import fill_compile_cache
 from tests.support.jack_rig import JackServer
+from tests.support.pipewire_rig import PipeWireServer
 from tests.support.takes import RATE
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
@@ -31,10 +32,16 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(autouse=True)
 def config_home(tmp_path_factory, monkeypatch):
-    """Keeps the tests away from the user's own settings and JACK server."""
+    """Keeps the tests away from the user's own settings, and JACK and PipeWire servers."""
     home = tmp_path_factory.mktemp("config-home")
     monkeypatch.setenv("XDG_CONFIG_HOME", str(home))
     monkeypatch.setenv("XDG_RUNTIME_DIR", str(home))
+    monkeypatch.setenv("XDG_STATE_HOME", str(home))
+    for name in [name for name in os.environ if name.startswith("PIPEWIRE_")]:
+        monkeypatch.delenv(name)
+    # By its full path, or a client that finds no server goes on to the system's.
+    monkeypatch.setenv("PIPEWIRE_REMOTE", str(home / "pipewire-0"))
+    monkeypatch.setenv("PULSE_SERVER", f"unix:{home / 'pulse'}")  # PipeWire answers there too
     monkeypatch.delenv("RUNTIME_DIRECTORY", raising=False)
     monkeypatch.setenv("JACK_DEFAULT_SERVER", f"midiconv-test-{os.getpid()}")
     monkeypatch.setenv("JACK_NO_START_SERVER", "1")
@@ -60,3 +67,12 @@ def jack_server(config_home):
     with JackServer() as server:
         yield server
         server.assert_running()
+
+
+@pytest.fixture
+def pipewire(config_home, monkeypatch):
+    for bus in ("SESSION", "SYSTEM"):
+        monkeypatch.setenv(f"DBUS_{bus}_BUS_ADDRESS", f"unix:path={config_home / 'no-bus'}")
+    with PipeWireServer() as server:
+        server.start()
+        yield server

@@ -10,7 +10,7 @@ from midiconv.cli.console import counted
 from midiconv.errors import MidiconvError
 
 if TYPE_CHECKING:
-    from midiconv.devices.portaudio.listing import Device
+    from midiconv.devices.portaudio.device import Device
 
 
 @click.command()
@@ -50,7 +50,8 @@ def _rows(devices: Sequence["Device"], default: "Device") -> Iterator[str]:
     width = max(len(device.name) for device in devices)
     for device in devices:
         facts = f"{device.system}, {counted(device.channels, 'channel')}, {device.sample_rate} Hz"
-        yield f"{device.name:{width}}  {facts}{', default' if device is default else ''}"
+        facts += ", default" if device.label == default.label else ""
+        yield f"{device.name:{width}}  {facts}"
 
 
 def _midi_ports() -> Iterator[str]:

@@ -37,7 +37,7 @@ def doctor(settings: SettingOptions) -> None:
 
 
 def _examine(settings: SettingOptions) -> Iterator[tuple[str, Finding]]:
-    from midiconv.setup import connections, machine
+    from midiconv.setup import connections, machine, sound_server
 
     config, finding = _configuration(settings)
     yield "Configuration", finding
@@ -46,6 +46,7 @@ def _examine(settings: SettingOptions) -> Iterator[tuple[str, Finding]]:
         "Compile cache": machine.compile_cache,
         "Permissions": machine.permissions,
         "Real time": machine.real_time,
+        "Sound server": sound_server.pipewire,
         "MIDI output": connections.midi_output,
         "Audio input": connections.audio_input,
         "Recording": machine.recording,

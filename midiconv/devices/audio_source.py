@@ -12,6 +12,11 @@ from midiconv.errors import MidiconvError
 AUTO_CHANNELS = 2
 # A tool that opens an input for itself gives up after this long without a block.
 STALL_S = 5.0
+SILENCE_CAUSES = (
+    "unmute it, check audio.device and audio.channel, and allow access to the microphone "
+    "(macOS: System Settings > Privacy & Security > Microphone, for your terminal; "
+    "Windows: Settings > Privacy > Microphone)."
+)
 
 # Called on the audio thread with a block shaped (frames, channels), and with whether audio was
 # lost just before it. The block is valid only during the call.

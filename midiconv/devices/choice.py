@@ -2,6 +2,7 @@
 
 from midiconv.config.schema import Config
 from midiconv.devices.backend import Backend
+from midiconv.errors import MidiconvError
 
 
 def open_backend(config: Config) -> Backend:
@@ -9,7 +10,7 @@ def open_backend(config: Config) -> Backend:
     if config.audio.backend == "jack":
         from midiconv.devices.jack.backend import JackBackend
 
-        return JackBackend(config.midi, control)
+        return JackBackend(config.midi, control, config.audio.block_size)
     from midiconv.devices.portaudio.backend import PortAudioBackend
 
     return PortAudioBackend(config.midi, control)
@@ -19,4 +20,16 @@ def port_settings(config: Config) -> tuple[object, ...]:
     """The settings that a backend is opened with."""
     midi, control = config.midi, config.control
     listening = control.enabled and (control.port, control.connect)
-    return config.audio.backend, midi.api, midi.port, midi.connect, listening
+    return config.audio.backend, midi.api, midi.port, midi.connect, listening, _asked_block(config)
+
+
+def _asked_block(config: Config) -> int | None:
+    """A client of PipeWire's JACK layer asks for its block size as it joins."""
+    if config.audio.backend != "jack":
+        return None
+    from midiconv.devices.jack.source import is_pipewire
+
+    try:
+        return config.audio.block_size if is_pipewire() else None
+    except MidiconvError:  # opening the backend will say what is missing
+        return None

@@ -9,6 +9,7 @@ from midiconv.analysis.levels import SILENCE_DB, clipped_samples, peak_db
 from midiconv.config.reach import below_the_range
 from midiconv.config.schema import Config
 from midiconv.daemon.control import playing_daemon
+from midiconv.devices.audio_source import SILENCE_CAUSES
 from midiconv.devices.jack.client import jack_client
 from midiconv.devices.midi.output import MidiOutput, choose_port
 from midiconv.errors import MidiconvError
@@ -42,11 +43,7 @@ def audio_input(config: Config) -> Iterator[Finding]:
     if clipped_samples(audio):
         yield Finding("warn", f"{heard}, is clipping: turn its gain down.")
     elif peak <= SILENCE_DB:
-        yield Finding(
-            "warn",
-            f"{heard}, gives only digital silence: unmute it, check audio.channel, "
-            "and allow access to the microphone.",
-        )
+        yield Finding("warn", f"{heard}, gives only digital silence: {SILENCE_CAUSES}")
     else:
         yield Finding("ok", f"{heard}, peak {peak:.0f} dB")
     if peak > LOUDEST_HUM_DB:

@@ -5,7 +5,7 @@ import numpy as np
 from midiconv import load_config
 from midiconv.daemon.audio_thread.relay import Relay
 from midiconv.demo.string import Pluck, render
-from midiconv.devices.portaudio.listing import Device
+from midiconv.devices.portaudio.device import Device
 from midiconv.devices.portaudio.output import DuplexOutput
 from midiconv.engine import Engine
 from tests.support.takes import RATE

@@ -7,6 +7,7 @@ from midiconv.daemon import realtime
 from midiconv.daemon.audio_thread.relay import Relay
 from midiconv.daemon.log import Log
 from midiconv.daemon.watches.output import OutputWatch
+from midiconv.daemon.watches.zeros import ZeroWatch
 from midiconv.devices.audio_source import AudioSource
 from midiconv.devices.backend import Backend, JackDied
 from midiconv.devices.portaudio.listing import sound_cards
@@ -36,6 +37,7 @@ class InputWatch:
         self._log = log
         self._monitor = monitor
         self._earlier_dropouts = 0
+        self._zeros: ZeroWatch | None = None
         self._was_lost = False
         self._frames = 0
         self._silent_ticks = 0  # counted, not timed, so that a suspended process sees no stall
@@ -95,9 +97,10 @@ class InputWatch:
         relay.submit(lambda: relay.swap(engine))
         self._frames, self._silent_ticks, self.stalled = relay.frames, 0, False
         self.source = source
+        self._zeros = ZeroWatch(source, config.audio, relay.handle)
         relay.resume()
         try:
-            source.start(relay.handle)
+            source.start(self._zeros.handle)
         except MidiconvError:
             self.close()
             raise
@@ -113,6 +116,8 @@ class InputWatch:
             self._frames, self._silent_ticks, self.stalled = relay.frames, 0, False
             if not self.playing:
                 self._begin(source)
+            if self._zeros and (warning := self._zeros.warning()):
+                self._log.warn_once("zeros", warning)
         else:
             self._silent_ticks += 1
             self._endure_silence(source, self._silent_ticks * TICK_S)

@@ -13,8 +13,9 @@ from midiconv.devices.audio_source import AudioSource
 from midiconv.devices.jack.control import JackControl
 from midiconv.devices.jack.listeners import JackListeners
 from midiconv.devices.jack.output import JackOutput, find_destinations
-from midiconv.devices.jack.source import JackSource, jack_module
+from midiconv.devices.jack.source import JackSource, is_pipewire, jack_module
 from midiconv.devices.midi.output import SETTLE_S, choose_port
+from midiconv.devices.pipewire.requests import block_request
 from midiconv.devices.quiet import quiet_libraries
 from midiconv.errors import Unavailable
 from midiconv.midi import protocol
@@ -23,6 +24,9 @@ NO_SERVER = "No JACK server is running: start one, or under PipeWire use `pw-jac
 # Far more than one cycle makes. It only bounds the queue while the server stands still.
 MAX_QUEUED = 4096
 FLUSH_TIMEOUT_S = 1.0
+# Before 0.3.71, PipeWire's JACK layer does not say that the server has gone: the cycles just
+# stop. Checks are counted, not timed, so that a suspended process sees no loss. This is about 2 s.
+MAX_IDLE_CHECKS = 10
 
 
 class JackBackend:
@@ -32,7 +36,14 @@ class JackBackend:
     can_hang = False
     output_opens_with_input = False
 
-    def __init__(self, config: MidiConfig, control: ControlConfig | None = None) -> None:
+    def __init__(
+        self,
+        config: MidiConfig,
+        control: ControlConfig | None = None,
+        block_size: int = AudioConfig().block_size,
+    ) -> None:
+        self._block_size = block_size
+        self._idle_checks = 0
         self.port = ""
         self.send_at: Callable[[bytes, int], None] | None = self._queue
         self._jack = jack_module()
@@ -52,6 +63,7 @@ class JackBackend:
         self._queue(message, 0)
 
     def tend_port(self, close_audio: Callable[[], None]) -> bool:
+        self._check_pulse()
         if self._server_died:
             if self._source and self._source.is_open:
                 return False  # the input's watch is about to find out
@@ -114,9 +126,17 @@ class JackBackend:
         self._ears = ()
         self._server_died = False
 
+    def _check_pulse(self) -> None:
+        if self._client is not None and is_pipewire():
+            self._idle_checks += 1
+            if self._idle_checks > MAX_IDLE_CHECKS:
+                self._on_shutdown(None, "")
+
     def _join(self) -> None:
+        self._idle_checks = 0
+        request = block_request(self._block_size) if is_pipewire() else contextlib.nullcontext()
         try:
-            with quiet_libraries():
+            with quiet_libraries(), request:
                 client = self._client = self._jack.Client(self._config.port, no_start_server=True)
                 self._midi = client.midi_outports.register(self._config.port)
                 self._outbox.clear()
@@ -156,6 +176,7 @@ class JackBackend:
         self._outbox.append((message, frame))
 
     def _process(self, frames: int) -> None:
+        self._idle_checks = 0
         self._midi.clear_buffer()
         for port in self._ears:
             port.get_array().fill(0)

@@ -1,6 +1,7 @@
 """Live input from JACK's ports, through JACK-Client."""
 
 import contextlib
+import functools
 from collections.abc import Sequence
 from typing import Any, Literal
 
@@ -9,7 +10,7 @@ import numpy as np
 from midiconv.config.schema import AudioConfig
 from midiconv.devices.audio_source import AUTO_CHANNELS, BlockHandler
 from midiconv.devices.matching import matching
-from midiconv.devices.portaudio.listing import Direction
+from midiconv.devices.portaudio.device import Direction
 from midiconv.errors import MidiconvError, Unavailable, quoted
 
 MAX_PERIOD = 8192
@@ -29,6 +30,15 @@ def jack_module() -> Any:
     jack.set_error_function(lambda _: None)  # it would print several lines at every retry
     jack.set_info_function(lambda _: None)
     return jack
+
+
+@functools.cache
+def is_pipewire() -> bool:
+    """Whether the JACK library is PipeWire's."""
+    try:
+        return "PipeWire" in jack_module().version_string()
+    except AttributeError:  # not every JACK library has that call
+        return False
 
 
 def choose_ports(client: Any, wanted: str, direction: Direction) -> list[str]:
@@ -111,7 +121,8 @@ class JackSource:
     def buffering(self) -> str:
         frames = self._client.blocksize
         block_ms = 1e3 * frames / self.sample_rate
-        return f"blocks of {frames} frames ({block_ms:.1f} ms), set by the JACK server"
+        server = "granted by PipeWire" if is_pipewire() else "set by the JACK server"
+        return f"blocks of {frames} frames ({block_ms:.1f} ms), {server}"
 
     def close(self) -> None:
         self._handler = None

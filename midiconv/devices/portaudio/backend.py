@@ -10,6 +10,7 @@ from midiconv.devices.audio_source import AudioSource
 from midiconv.devices.backend import JackDied
 from midiconv.devices.midi.input import MidiInput
 from midiconv.devices.midi.output import MidiOutput
+from midiconv.devices.portaudio.device import PIPEWIRE
 from midiconv.devices.portaudio.listing import let_go, list_inputs, rescan
 from midiconv.devices.portaudio.output import DuplexOutput, SeparateOutput
 from midiconv.devices.portaudio.output_choice import choose_output, list_outputs, shares_clock
@@ -35,6 +36,7 @@ class PortAudioBackend:
         self._connects = bool(config.connect)
         self._has_other_listeners = False  # on ALSA they stay when the `connect` port goes
         self._sees_jack = False
+        self._found_on_pipewire: str | None = None  # the `audio.device` that last was
 
     @property
     def can_hang(self) -> bool:
@@ -72,10 +74,22 @@ class PortAudioBackend:
             rescan()
         self._sees_jack = any(device.system == "JACK" for device in list_inputs())
         try:
-            return PortAudioSource(config)
+            return self._choose_source(config)
         except MidiconvError:
             let_go()  # or it would abort at the next scan, should its JACK server die meanwhile
             raise
+
+    def _choose_source(self, config: AudioConfig) -> PortAudioSource:
+        """While PipeWire restarts its cards lie free, but one that we took it could not have."""
+        was_there = self._found_on_pipewire == config.device
+        if was_there and not any(device.system == PIPEWIRE for device in list_inputs()):
+            raise Unavailable("PipeWire has stopped, or has no input.")
+        source = PortAudioSource(config)
+        if source.device.system == PIPEWIRE:
+            self._found_on_pipewire = config.device
+        elif was_there:
+            raise Unavailable(f"PipeWire does not offer {source.name} yet.")
+        return source
 
     def plan_output(self, wanted: str, source: AudioSource) -> None:
         assert isinstance(source, PortAudioSource)

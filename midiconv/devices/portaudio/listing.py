@@ -1,13 +1,17 @@
 """Listing PortAudio's devices and choosing an input."""
 
 import contextlib
+import functools
 import os
 import sys
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Any, Literal
+from dataclasses import replace
+from typing import Any
 
 from midiconv.devices.matching import matching
+from midiconv.devices.pipewire.graph import Graph, read_graph
+from midiconv.devices.portaudio.device import PIPEWIRE, WASAPI, Device, Direction
+from midiconv.devices.portaudio.pipewire_devices import find_gateway, with_nodes
 from midiconv.devices.quiet import quiet_libraries
 from midiconv.errors import MidiconvError, Unavailable, quoted
 
@@ -16,23 +20,10 @@ NO_INPUTS = (
     "and on Linux check that you are in the audio group."
 )
 _JACK = "JACK Audio Connection Kit"
-
-Direction = Literal["input", "output"]
-
-
-@dataclass(frozen=True)
-class Device:
-    index: int
-    name: str
-    system: str  # ALSA, JACK, Core Audio and so on
-    channels: int
-    sample_rate: int
-    latency_s: float
-    is_default: bool
-
-    @property
-    def label(self) -> str:
-        return f'"{self.name}" ({self.system})'
+# Windows lists each interface once per driver system, and MME glitches in small blocks. A card
+# that is opened behind PipeWire's back is lost to the synth. ASIO is listed only on request.
+_PREFERRED_SYSTEMS = (PIPEWIRE, WASAPI, "ASIO")
+_LOOPBACK = "[Loopback]"  # WASAPI can list each output as an input too
 
 
 def sounddevice() -> Any:
@@ -51,6 +42,7 @@ def sounddevice() -> Any:
 
 def rescan() -> None:
     """Renew the list of devices, which PortAudio makes only at its start. Close streams first."""
+    _graph.cache_clear()
     import_scans = "sounddevice" not in sys.modules
     portaudio = sounddevice()
     if import_scans:
@@ -92,8 +84,12 @@ def list_inputs() -> list[Device]:
 
 def list_devices(direction: Direction) -> list[Device]:
     portaudio = sounddevice()
-    systems = [api["name"].replace(_JACK, "JACK") for api in portaudio.query_hostapis()]
-    return [
+    apis = portaudio.query_hostapis()
+    systems = [api["name"].replace(_JACK, "JACK") for api in apis]
+    default = portaudio.default.device[direction]  # on Windows, MME's
+    if WASAPI in systems:
+        default = apis[systems.index(WASAPI)][f"default_{direction}_device"]
+    devices = [
         Device(
             index=device["index"],
             name=device["name"],
@@ -101,36 +97,56 @@ def list_devices(direction: Direction) -> list[Device]:
             channels=device[f"max_{direction}_channels"],
             sample_rate=round(device["default_samplerate"]),
             latency_s=device[f"default_low_{direction}_latency"],
-            is_default=device["index"] == portaudio.default.device[direction],
+            is_default=device["index"] == default,
         )
         for device in portaudio.query_devices()
         if device[f"max_{direction}_channels"] > 0
     ]
+    if (gateway := find_gateway(devices)) and (graph := _graph()):
+        return with_nodes(devices, gateway, graph, direction)
+    return devices
+
+
+@functools.cache
+def _graph() -> Graph | None:
+    """As old as PortAudio's own list."""
+    return read_graph()
 
 
 def choose_input(wanted: str, inputs: Sequence[Device]) -> Device:
     """The input whose name contains `wanted`, or the default one if that is empty."""
     if not inputs:
         raise Unavailable(NO_INPUTS)
-    if not wanted:
-        return next((device for device in inputs if device.is_default), inputs[0])
-    return choose_named(wanted, inputs, "input")
+    return choose_named(wanted, inputs, "input") if wanted else choose_default(inputs)
+
+
+def choose_default(devices: Sequence[Device]) -> Device:
+    return _unpinned(next((device for device in devices if device.is_default), devices[0]))
 
 
 def choose_named(wanted: str, devices: Sequence[Device], direction: Direction) -> Device:
-    names = [device.name for device in devices]
-    found = [devices[index] for index in matching(wanted, names)]
+    entries = [(device.name, device) for device in devices]
+    entries += [(alias, _unpinned(device)) for device in devices for alias in device.aliases]
+    found = [entries[index][1] for index in matching(wanted, [name for name, _ in entries])]
     if not found:
         raise Unavailable(
-            f'No {direction} matches "{wanted}". {direction.title()}s: {quoted(names)}. '
+            f'No {direction} matches "{wanted}". '
+            f"{direction.title()}s: {quoted([device.name for device in devices])}. "
             "A device in use by another program is not listed."
         )
-    # Windows lists each interface once per driver system, and they differ in delay.
-    quickest = min(found, key=lambda device: device.latency_s)
-    rivals = {device.name for device in found if device.system == quickest.system}
-    if len(rivals) > 1:
-        raise MidiconvError(
-            f'"{wanted}" matches several {direction}s: {quoted(sorted(rivals))}. '
-            "Give more of the name."
-        )
-    return quickest
+    found = [device for device in found if not device.name.endswith(_LOOPBACK)] or found
+    best = min(found, key=lambda d: (d.system not in _PREFERRED_SYSTEMS, d.latency_s))
+    rivals = {device.name for device in found if device.system == best.system}
+    if len(rivals) == 1:
+        return best
+    cards = [device for device in found if device.system == "ALSA" and "(hw:" in device.name]
+    if best.system == PIPEWIRE and len(cards) == 1:  # PipeWire has split it into its sockets
+        return cards[0]
+    raise MidiconvError(
+        f'"{wanted}" matches several {direction}s: {quoted(sorted(rivals))}. Give more of the name.'
+    )
+
+
+def _unpinned(device: Device) -> Device:
+    """Whoever asks for PipeWire's default gets it, wherever the desktop moves it."""
+    return replace(device, node="") if device.node and device.is_default else device

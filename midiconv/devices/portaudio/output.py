@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from midiconv.devices.audio_output import EARS
 from midiconv.devices.portaudio.bridge import ClockBridge
-from midiconv.devices.portaudio.listing import Device, sounddevice
+from midiconv.devices.portaudio.device import Device
+from midiconv.devices.portaudio.listing import sounddevice
+from midiconv.devices.portaudio.opening import opening, output_width
 from midiconv.devices.quiet import quiet_libraries
 from midiconv.errors import Unavailable
 
@@ -29,7 +31,7 @@ class DuplexOutput:
     def __init__(self, device: Device) -> None:
         self.device = device
         self.name = device.label
-        self.channels = min(EARS, device.channels)
+        self.channels = output_width(device)
         self._buffer = np.zeros((0, self.channels), np.float32)
 
     def begin_block(self, buffer: NDArray[np.float32]) -> None:
@@ -37,7 +39,7 @@ class DuplexOutput:
         self._buffer = buffer
 
     def play(self, mono: NDArray[np.float32]) -> None:
-        self._buffer[:] = mono[:, None]
+        self._buffer[:, :EARS] = mono[:, None]
 
     def trouble(self) -> None:
         """It is lost only with the input."""
@@ -57,6 +59,7 @@ class SeparateOutput:
         self.thread_id = 0
         self._on_jack = device.system == "JACK"
         self._rate = device.sample_rate
+        block_size = max(block_size, device.min_block)
         self._bridge = ClockBridge(in_rate, self._rate)
         self._in_frames = self._out_frames = block_size
         self._blocks = self._blocks_seen = 0
@@ -64,11 +67,11 @@ class SeparateOutput:
         self._stream: Any = None
         portaudio = sounddevice()
         try:
-            with quiet_libraries():
+            with opening(device):
                 self._stream = portaudio.OutputStream(
                     device=device.index,
                     samplerate=self._rate,
-                    channels=min(EARS, device.channels),
+                    channels=output_width(device),
                     dtype="float32",
                     blocksize=_SERVER_BLOCK_SIZE if self._on_jack else block_size,
                     latency=2 * block_size / self._rate,  # one block plays while one is made
@@ -107,6 +110,7 @@ class SeparateOutput:
         if not self._blocks and not self._on_jack:
             self.thread_id = threading.get_native_id()
         self._bridge.read(buffer[:, 0])
-        buffer[:, 1:] = buffer[:, :1]
+        buffer[:, 1:EARS] = buffer[:, :1]
+        buffer[:, EARS:] = 0
         self._out_frames = frames
         self._blocks += 1

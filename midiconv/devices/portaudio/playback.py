@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 
 from midiconv.config.schema import Config
 from midiconv.devices.audio_output import EARS
-from midiconv.devices.portaudio.listing import Device, choose_input, list_inputs, sounddevice
+from midiconv.devices.portaudio.device import Device
+from midiconv.devices.portaudio.listing import choose_input, list_inputs, sounddevice
+from midiconv.devices.portaudio.opening import opening, output_width
 from midiconv.devices.portaudio.output_choice import choose_output, list_outputs
 from midiconv.devices.quiet import quiet_libraries
 from midiconv.errors import MidiconvError, Unavailable
@@ -31,9 +33,10 @@ def monitor_output(config: Config) -> Device:
 def playing(mono: NDArray[np.float32], device: Device) -> Iterator[None]:
     """Play at the device's own rate while the body runs, and then to the end."""
     portaudio = sounddevice()
-    ears = np.repeat(mono[:, None], min(EARS, device.channels), axis=1)
+    ears = np.zeros((len(mono), output_width(device)), np.float32)
+    ears[:, :EARS] = mono[:, None]
     try:
-        with quiet_libraries():
+        with opening(device):
             portaudio.play(ears, device.sample_rate, device=device.index)
     except portaudio.PortAudioError as error:
         raise Unavailable(f"Cannot open the output {device.label} ({error.args[0]}).") from error

@@ -1,6 +1,7 @@
 """Live input through PortAudio, with the monitor's output if the two share a clock."""
 
 import contextlib
+import math
 from typing import Any, Literal
 
 import numpy as np
@@ -8,7 +9,9 @@ from numpy.typing import NDArray
 
 from midiconv.config.schema import AudioConfig
 from midiconv.devices.audio_source import AUTO_CHANNELS, BlockHandler
+from midiconv.devices.portaudio.device import PIPEWIRE
 from midiconv.devices.portaudio.listing import choose_input, list_inputs, sounddevice
+from midiconv.devices.portaudio.opening import extra_settings, input_width, opening
 from midiconv.devices.portaudio.output import DuplexOutput
 from midiconv.devices.quiet import quiet_libraries
 from midiconv.errors import MidiconvError, Unavailable
@@ -26,12 +29,15 @@ class PortAudioSource:
     def __init__(self, config: AudioConfig) -> None:
         device = self.device = choose_input(config.device, list_inputs())
         self.on_jack = device.system == "JACK"
-        self._on_alsa = device.system == "ALSA"
+        self._on_alsa = device.system in ("ALSA", PIPEWIRE)
         self.name = device.label
         self.sample_rate = (not self.on_jack and config.sample_rate) or device.sample_rate
         self.channels = min(config.inputs_needed or AUTO_CHANNELS, device.channels)
         self.dropouts = 0
-        self.block_size = _SERVER_BLOCK_SIZE if self.on_jack else config.block_size
+        # A server's cycle that is longer than the whole buffer would overflow it every time.
+        least = math.ceil(device.min_block * self.sample_rate / device.sample_rate)
+        self._is_raised = least > config.block_size
+        self.block_size = _SERVER_BLOCK_SIZE if self.on_jack else max(config.block_size, least)
         # Set it before `start`, which clears it if the device refuses to do both.
         self.duplex: DuplexOutput | None = None
         self._stream: Any = None
@@ -41,12 +47,14 @@ class PortAudioSource:
         return "exit" if self.on_jack else "reopen"
 
     def start(self, handler: BlockHandler) -> None:
+        width = input_width(self.device, self.channels)
+
         def callback(block: NDArray[np.float32], frames: int, _time: Any, status: Any) -> None:
             self.block_size = frames
             overflowed = status.input_overflow
             self.dropouts += overflowed
             # JACK reports every program's late cycles, most of which cost this one no audio.
-            handler(block, overflowed and not self.on_jack)
+            handler(block[:, : self.channels], overflowed and not self.on_jack)
 
         if duplex := self.duplex:
 
@@ -56,11 +64,11 @@ class PortAudioSource:
 
             devices = (self.device.index, duplex.device.index)
             with contextlib.suppress(MidiconvError):
-                self._open(sounddevice().Stream, devices, (self.channels, duplex.channels), both)
+                self._open(sounddevice().Stream, devices, (width, duplex.channels), both)
                 return
             self.close()
             self.duplex = None
-        self._open(sounddevice().InputStream, self.device.index, self.channels, callback)
+        self._open(sounddevice().InputStream, self.device.index, width, callback)
 
     def trouble(self) -> None:
         """PortAudio never says."""
@@ -70,6 +78,8 @@ class PortAudioSource:
         blocks = f"blocks of {self.block_size} frames ({block_ms:.1f} ms)"
         if self.on_jack:  # the stream's own figure is meaningless there
             return f"{blocks}, set by the JACK server"
+        if self._is_raised:
+            blocks += ", the least that PipeWire allows"
         in_s, out_s = self._stream.latency if self.duplex else (self._stream.latency, 0)
         # On ALSA, PortAudio's figure is the room in the buffer, which is used only when late.
         kind = "room for a stall of" if self._on_alsa else "input latency"
@@ -84,7 +94,7 @@ class PortAudioSource:
 
     def _open(self, kind: Any, device: object, channels: object, callback: object) -> None:
         try:
-            with quiet_libraries():
+            with opening(self.device, self.block_size / self.sample_rate):
                 self._stream = kind(
                     device=device,
                     samplerate=self.sample_rate,
@@ -92,6 +102,7 @@ class PortAudioSource:
                     dtype="float32",
                     blocksize=self.block_size,
                     latency=self._latency_s(),
+                    extra_settings=extra_settings(sounddevice(), self.device, self.sample_rate),
                     callback=callback,
                 )
                 self._stream.start()

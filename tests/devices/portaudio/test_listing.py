@@ -1,7 +1,8 @@
 import pytest
 
 from midiconv import MidiconvError
-from midiconv.devices.portaudio.listing import Device, choose_input
+from midiconv.devices.portaudio.device import Device
+from midiconv.devices.portaudio.listing import choose_input
 
 
 def inputs(*rows):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from midiconv.devices.portaudio import output as portaudio_output
-from midiconv.devices.portaudio.listing import Device
+from midiconv.devices.portaudio.device import Device
 from midiconv.devices.portaudio.output_choice import choose_output, shares_clock
 from midiconv.errors import Unavailable
 

@@ -6,7 +6,7 @@ import pytest
 
 from midiconv.config.schema import AudioConfig
 from midiconv.devices.portaudio import source as portaudio_source
-from midiconv.devices.portaudio.listing import Device
+from midiconv.devices.portaudio.device import Device
 from midiconv.devices.portaudio.output import DuplexOutput
 
 

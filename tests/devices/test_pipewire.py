@@ -1,0 +1,178 @@
+"""Live, on a real PipeWire server: through its ALSA device and through its JACK layer."""
+
+import signal
+
+import numpy as np
+import pytest
+
+from midiconv.demo.string import Pluck, render
+from tests.support.command import midiconv
+from tests.support.jack_rig import wait_for
+from tests.support.live import HELD_BEND, ON_JACK, controls, status, stop
+from tests.support.pipewire_rig import STEREO, pro_audio
+from tests.support.takes import RATE, assert_left_at_rest, keys, read_midi
+
+SURROUND = ("FL", "FR", "FC", "LFE", "RL", "RR")
+LAYOUTS = [("MONO",), STEREO, ("FL", "FR", "RL", "RR"), pro_audio(4), SURROUND, pro_audio(6)]
+# With no ALSA sequencer to count on, the PortAudio backend's MIDI goes to a jackd.
+LAYERS = {"alsa": ((), ("--set", "midi.api=jack")), "jack": (("pw-jack",), ON_JACK)}
+# A late cycle loses its MIDI, and a test machine is busy and has no real-time priority.
+ROOMY = ("--set", "audio.block_size=2048")
+both_layers = pytest.mark.parametrize("layer", LAYERS)
+
+
+def start(pipewire, layer, *options):
+    through, backend = LAYERS[layer]
+    return pipewire.start_daemon(*backend, *options, through=through)
+
+
+def levels(channels, seconds=60):
+    """Input N holds N tenths, so a mix or a swap shows in the value."""
+    return np.tile(np.arange(1, channels + 1, dtype=np.float32) / 10, (seconds * RATE, 1))
+
+
+def on_input(number, channels, plucks):
+    mono = render(plucks, RATE)
+    audio = np.zeros((len(mono), channels), np.float32)
+    audio[:, number - 1] = mono
+    return audio
+
+
+@both_layers
+@pytest.mark.parametrize(
+    "layout",
+    [each if each == SURROUND else pytest.param(each, marks=pytest.mark.slow) for each in LAYOUTS],
+    ids="-".join,
+)
+def test_input_n_is_exactly_input_n(pipewire, layer, layout):
+    pipewire.plug("webcam", priority=2000)
+    pipewire.plug("guitar", layout)
+    pipewire.play("guitar", levels(len(layout)))
+    numbers = range(1, len(layout) + 1)
+    backend = "jack" if layer == "jack" else "portaudio"
+    heard = pipewire.listen(
+        [{"backend": backend, "device": "guitar", "channel": number} for number in numbers],
+        through=LAYERS[layer][0],
+    )
+    assert heard == [pytest.approx(levels(number, 1)[0], abs=1e-6) for number in numbers]
+
+
+def test_the_default_goes_by_its_alsa_names_too(pipewire):
+    pipewire.plug("webcam")
+    pipewire.plug("guitar", pro_audio(4), priority=2000)
+    pipewire.play("guitar", levels(4))
+    heard = pipewire.listen([{"device": name} for name in ("", "pipewire", "default")])
+    assert heard == [pytest.approx([0.1, 0.2], abs=1e-6)] * 3
+
+
+def test_devices_and_doctor_name_what_the_desktop_does(pipewire):
+    pipewire.plug("webcam")
+    pipewire.plug("guitar", pro_audio(6), priority=2000)
+    pipewire.plug("phones", kind="Sink")
+    listing = midiconv("devices").stdout
+    assert "Guitar Interface  PipeWire, 6 channels, 48000 Hz, default\n" in listing
+    assert "Webcam Interface  PipeWire, 2 channels, 48000 Hz\n" in listing
+    assert "Phones Interface  PipeWire, 2 channels" in listing.partition("outputs")[2]
+    report = midiconv("doctor").stdout
+    assert "ok    Sound server  PipeWire" in report
+    assert '"Guitar Interface" (PipeWire), 48000 Hz, gives only digital silence' in report
+    assert "There is no channel 3" in midiconv("doctor", "--device", "web", "--channel", 3).stdout
+
+
+@pytest.mark.slow
+def test_doctor_and_run_say_when_the_server_allows_no_small_block(pipewire, jack_server):
+    pipewire.kill()
+    pipewire.start(min_quantum=1024)
+    pipewire.plug("guitar")
+    assert "allows no block under 1024 frames (21 ms)" in midiconv("doctor").stdout
+    daemon = start(pipewire, "alsa")
+    assert "blocks of 1024 frames (21.3 ms), the least that PipeWire allows" in daemon.banner
+    stop(daemon)
+
+
+@pytest.mark.slow
+def test_with_no_flags_the_default_input_plays_in_small_blocks(pipewire, jack_server):
+    pipewire.plug("webcam")
+    pipewire.plug("guitar", pro_audio(4), priority=2000)
+    daemon = pipewire.start_daemon()
+    assert '"Guitar Interface" (PipeWire), input 1 or 2, 48000 Hz' in daemon.banner
+    wait_for(lambda: pipewire.cycle_frames() == status()["block_size"] == 128)
+    stop(daemon)
+
+
+@both_layers
+@pytest.mark.slow
+def test_block_size_is_honoured_beside_a_jack_program_and_on_reload(
+    pipewire, jack_server, layer, tmp_path
+):
+    path = tmp_path / "live.toml"
+    path.write_text("[audio]\nblock_size = 256")
+    pipewire.plug("guitar")
+    pipewire.start_jack_program()
+    wait_for(lambda: pipewire.cycle_frames() >= 1024)
+    daemon = start(pipewire, layer, "--config", path, "--device", "guitar")
+    assert "blocks of 256 frames" in daemon.banner
+    wait_for(lambda: pipewire.cycle_frames() == 256)
+    path.write_text("[audio]\nblock_size = 512")
+    daemon.send_signal(signal.SIGHUP)
+    wait_for(lambda: pipewire.cycle_frames() == status()["block_size"] == 512)
+    stop(daemon)
+
+
+@both_layers
+@pytest.mark.parametrize("loss", ["restart", "unplug"])
+@pytest.mark.slow
+def test_a_loss_ends_the_note_and_playing_resumes(pipewire, jack_server, layer, loss, tmp_path):
+    pipewire.plug("webcam", priority=2000)
+    pipewire.plug("guitar", pro_audio(6))
+    options = ("--device", "guitar", "--channel", "5", *ROOMY)
+    daemon = start(pipewire, layer, *options, "--record", tmp_path)
+    player = pipewire.play("guitar", on_input(5, 6, HELD_BEND))
+    wait_for(lambda: (status()["pitch"] or 0) > 58)
+    pipewire.kill() if loss == "restart" else pipewire.unplug("guitar")
+    player.kill()
+    wait_for(lambda: status()["state"] == "waiting")
+    assert status()["pitch"] is None
+    if loss == "restart":
+        pipewire.start()
+        pipewire.plug("webcam", priority=2000)
+    pipewire.plug("guitar", pro_audio(6))
+    wait_for(lambda: status()["state"] == "playing")
+    pipewire.play("guitar", on_input(5, 6, [Pluck(0.5, 20, 64)]))
+    wait_for(lambda: round(status()["pitch"] or 0) == 64)
+    assert status()["block_size"] == 2048
+    assert "Waiting for it" in stop(daemon)
+    (take,) = tmp_path.glob("*.mid")
+    messages = read_midi(take)
+    assert (keys(messages)[0], keys(messages)[-1]) == (57, 64)
+    assert_left_at_rest(messages)
+
+
+@pytest.mark.slow
+def test_after_a_restart_the_synth_is_silenced_and_told_the_range(pipewire):
+    pipewire.plug("guitar")
+    pipewire.start_jack_program()
+    daemon = start(pipewire, "jack", "--device", "guitar", "--connect", "synth", *ROOMY)
+    pipewire.play("guitar", on_input(1, 2, HELD_BEND))
+    wait_for(lambda: status()["pitch"])
+    pipewire.kill()
+    pipewire.start()
+    synth = pipewire.start_jack_program()
+    wait_for(lambda: {(64, 0), (123, 0), (6, 2)} <= set(controls(synth())))
+    assert "The JACK server has stopped" in stop(daemon)
+
+
+@pytest.mark.parametrize("named", [False, True])
+@pytest.mark.slow
+def test_the_monitor_plays_on_pipewire(pipewire, jack_server, named):
+    pipewire.plug("guitar", priority=3000)  # or the speakers' monitor would be the default input
+    pipewire.plug("speakers", kind="Sink", priority=2000)
+    pipewire.plug("phones", kind="Sink")
+    names = ("--device", "guitar", "--set", "monitor.device=phones") if named else ()
+    daemon = start(pipewire, "alsa", "--monitor", *names)
+    assert ("own clock" if named else "in the input's callback") in daemon.banner
+    wait_for(lambda: pipewire.fed_ports("phones" if named else "speakers") == 2)
+    pipewire.play("guitar", on_input(2, 2, HELD_BEND))
+    wait_for(lambda: status()["pitch"])
+    assert not pipewire.fed_ports("speakers" if named else "phones")
+    stop(daemon)
