@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from midiconv.config.schema import Config
+from midiconv.devices.midi.output import NO_WHEEL, lacks_wheel
 from midiconv.errors import MidiconvError
 from midiconv.setup.findings import Finding
 
@@ -17,6 +18,7 @@ _LIBRARIES = {
     "sounddevice": ("sounddevice", "libportaudio2"),
     "soundfile": ("soundfile", "libsndfile1"),
     "rtmidi": ("python-rtmidi", "libasound2"),
+    "alsa_midi": ("alsa-midi", "libasound2"),
     "jack": ("JACK-Client", "libjack-jackd2-0"),
 }
 
@@ -28,11 +30,14 @@ def libraries(config: Config) -> Iterator[Finding]:
     for module, (package, native) in _LIBRARIES.items():
         if module == "jack" and config.audio.backend != "jack":
             continue
+        if module == "alsa_midi" and sys.platform != "linux":
+            continue
         try:
             with quiet_libraries():
                 importlib.import_module(module)
         except ModuleNotFoundError as error:
-            yield Finding("FAIL", f"{error.name} is missing: pip install {package}")
+            missing = f"{error.name} is missing: pip install {package}"
+            yield Finding("FAIL", NO_WHEEL if module == "rtmidi" and lacks_wheel() else missing)
         except Exception as error:  # a native library can fail to load in any way
             remedy = f"pip install --force-reinstall {package}"
             remedy = f"sudo apt install {native}, or {remedy}" if native else remedy

@@ -27,6 +27,7 @@ SETTLE_S = 0.1
 # Added to `midi.port`, these name the clients of the MIDI input.
 INPUT_CLIENT = "-in"
 BOARD_CLIENT = "-pedals"
+NO_WHEEL = "MIDI ports on Windows need Python 3.11 or 3.12: python-rtmidi has no later wheel."
 
 
 class MidiOutput:
@@ -174,10 +175,16 @@ def systems() -> list[str]:
     return [api for api, (constant, _, _) in _SYSTEMS.items() if getattr(rtmidi, constant) in built]
 
 
+def lacks_wheel() -> bool:
+    return sys.platform == "win32" and sys.version_info >= (3, 13)
+
+
 def rtmidi_module() -> Any:
     try:
         import rtmidi
     except ImportError as error:
+        if lacks_wheel():
+            raise MidiconvError(NO_WHEEL) from error
         raise MidiconvError(
             f"The MIDI library does not load ({error}): install what it names, "
             "or reinstall python-rtmidi."
