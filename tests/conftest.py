@@ -35,6 +35,8 @@ def config_home(tmp_path_factory, monkeypatch):
     """Keeps the tests away from the user's own settings, and JACK and PipeWire servers."""
     home = tmp_path_factory.mktemp("config-home")
     monkeypatch.setenv("XDG_CONFIG_HOME", str(home))
+    monkeypatch.setenv("XDG_DATA_HOME", str(home / "data"))
+    monkeypatch.delenv("STATE_DIRECTORY", raising=False)
     monkeypatch.setenv("XDG_RUNTIME_DIR", str(home))
     monkeypatch.setenv("XDG_STATE_HOME", str(home))
     for name in [name for name in os.environ if name.startswith("PIPEWIRE_")]:

@@ -21,6 +21,7 @@ from midiconv.cli.panic import panic
 from midiconv.cli.preset import preset
 from midiconv.cli.run import run
 from midiconv.cli.service import service
+from midiconv.cli.set import set_command
 from midiconv.cli.status import status
 from midiconv.cli.tune import tune
 from midiconv.dsp.notice import announcing_with
@@ -35,6 +36,7 @@ from midiconv.errors import MidiconvError
         status,
         panic,
         preset,
+        set_command,
         doctor,
         calibrate,
         service,

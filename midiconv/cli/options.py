@@ -60,15 +60,22 @@ class SettingOptions:
             return ""
 
     def load(self) -> "Resolved":
-        from midiconv.config.layers import make_layer, resolve
+        from midiconv.config.layers import resolve
+
+        return resolve(self.layers())
+
+    def layers(self) -> list["Layer"]:
+        from midiconv.config.layers import make_layer
         from midiconv.config.loading import file_layer
 
         path = self.config_file()
         layers = [file_layer(path)] if path else []
-        layers += [_assignment_layer(assignment) for assignment in self.assignments]
+        layers += [
+            make_layer("--set", parse_assignment("--set", each)) for each in self.assignments
+        ]
         for flag, value in self.shortcuts.items():
             layers.append(make_layer(f"--{flag}", {SHORTCUTS[flag][0]: value}))
-        return resolve(layers)
+        return layers
 
 
 def setting_options(*flags: str) -> Callable[[Command], Command]:
@@ -115,12 +122,10 @@ def _shortcut(flag: str) -> Callable[[Command], Command]:
     return click.option(f"--{flag}/--no-{flag}", default=None, help=words)
 
 
-def _assignment_layer(assignment: str) -> "Layer":
-    from midiconv.config.layers import make_layer
-
+def parse_assignment(source: str, assignment: str) -> dict[str, str]:
     key, equals, value = (part.strip() for part in assignment.partition("="))
     if not (key and equals):
-        raise ConfigError(f"--set {assignment}: write KEY=VALUE, such as midi.channel=2.")
+        raise ConfigError(f"{source} {assignment}: write KEY=VALUE, such as midi.channel=2.")
     if len(value) > 1 and value[0] == value[-1] and value[0] in "\"'":
         value = value[1:-1]
-    return make_layer("--set", {key: value})
+    return {key: value}

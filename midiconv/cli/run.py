@@ -34,7 +34,11 @@ def run(settings: SettingOptions) -> None:
     It waits for an input or a port that is missing. SIGHUP reloads the configuration.
     """
     signals = Signals()
-    config = settings.load().config
+
+    from midiconv.config.layers import resolve
+
+    layers = settings.layers()
+    config = resolve(layers).config
 
     from midiconv.daemon.daemon import Daemon
     from midiconv.daemon.loop import MainLoop
@@ -43,7 +47,7 @@ def run(settings: SettingOptions) -> None:
     log, notifier = Log(), Notifier()
     with notifier.taking_long("Preparing the tracker"):
         daemon = Daemon(config, log)
-    loop = MainLoop(daemon, lambda: settings.load().config, log, notifier)
+    loop = MainLoop(daemon, settings, layers, log, notifier)
     signals.defer()
     favour_audio_thread()
     try:

@@ -52,6 +52,8 @@ def _table(facts: dict[str, Any]) -> str:
         "Dropouts": facts["dropouts"],
         "Reconnects": facts["reconnects"],
         "Preset": facts.get("preset"),
+        "Unsaved": ", ".join(facts.get("unsaved", ())) or None,
+        "Muted": "yes" if facts.get("muted") else None,
         "Recording": facts["recording"],
     }
     return "\n".join(f"{name:11} {value}" for name, value in rows.items() if value is not None)

@@ -14,11 +14,13 @@ from typing import Any
 import tomli
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
+from tomlkit.items import InlineTable
 
 from midiconv.atomic import write_atomically
 from midiconv.config.bounds import MAX_FILE_BYTES, read_bounded
 from midiconv.config.layers import make_layer, resolve
 from midiconv.config.reading import parse_toml
+from midiconv.config.spelling import toml
 from midiconv.config.values import fold
 from midiconv.errors import ConfigError, MidiconvError, reason
 from midiconv.package_data import shipped_file
@@ -39,22 +41,29 @@ def check_writable(path: Path) -> None:
         )
 
 
-def save_settings(path: Path, settings: Mapping[str, object], base: Path | None = None) -> None:
-    """Set dotted keys in the file at `path`, all at once or not at all.
+def save_settings(
+    path: Path,
+    settings: Mapping[str, object],
+    base: Path | None = None,
+    presets: Mapping[str, Mapping[str, object]] = {},
+) -> None:
+    """Set dotted keys in the file at `path`, and in its `presets`, all at once or not at all.
 
-    A new file starts as a copy of `base`, else of the commented defaults.
+    A new file starts as a copy of `base`, else of the commented defaults. A new preset comes
+    last, so the others keep their program numbers.
     """
     check_writable(path)
     original = path if path.exists() else base or shipped_file("config/midiconv.toml")
     data = read_bounded(original)
     old = make_layer(str(original), parse_toml(original, data), is_file=True)
-    resolve([old, make_layer("the new settings", settings)])
+    resolve([old, make_layer("the new settings", {**settings, "presets": presets}, is_file=True)])
+    changes = {**settings, **_preset_keys(presets)}
     try:
         status = original.stat()
     except OSError as error:
         raise MidiconvError(f"Cannot read {original}: {reason(error)}.") from error
     try:
-        edited = _edit_bytes(data, settings)
+        edited = _edit_bytes(data, changes)
     except (ValueError, TOMLKitError) as error:
         raise MidiconvError(
             f"{original} is laid out in a way that cannot be edited safely, so nothing was "
@@ -92,44 +101,70 @@ def _edit_bytes(data: bytes, settings: Mapping[str, object]) -> bytes:
 
 def _set(text: str, key: str, value: object) -> str:
     """The first edit that reads back as the same settings with this one changed."""
-    expected = {**_settings_in(text), key: value}
+    settings, presets = _contents(text)
     for edited in _edits(text, key, value):
         with contextlib.suppress(tomli.TOMLDecodeError, MidiconvError):
-            if _settings_in(edited) == expected:
+            found, order = _contents(edited)
+            if found == {**settings, key: value} and order[: len(presets)] == presets:
                 return edited
     raise ValueError(f"no edit sets {key}")
 
 
-def _settings_in(text: str) -> Mapping[str, object]:
-    return make_layer("", tomli.loads(text)).settings
+def _contents(text: str) -> tuple[dict[str, object], list[str]]:
+    """Every setting, those of presets too, and the presets in their order."""
+    layer = make_layer("", tomli.loads(text))
+    presets = {name: preset.settings for name, preset in layer.presets.items()}
+    return {**layer.settings, **_preset_keys(presets)}, list(presets)
+
+
+def _preset_keys(presets: Mapping[str, Mapping[str, object]]) -> dict[str, object]:
+    return {
+        f"presets.{name}.{key}": value for name in presets for key, value in presets[name].items()
+    }
 
 
 def _edits(text: str, key: str, value: object) -> Iterator[str]:
     *sections, name = key.split(".")
-    spelling = tomlkit.item(value).as_string()
+    spelling = toml(value)
+    if sections[:1] == ["presets"]:
+        yield from _preset_edits(text, sections[1], key.split(".", 2)[2], spelling)
     # A new setting reads best under its commented default, which has the explanation above it.
     for default in re.finditer(rf"^[ \t]*#[ \t]*{name}[ \t]*=.*\n", text, re.M | re.I):
         yield f"{text[: default.end()]}{name} = {spelling}\n{text[default.end() :]}"
     document = tomlkit.parse(text)
-    if not _replace(document, key, value):
+    item = tomlkit.value(spelling)
+    if not _replace(document, key, item):
         table: Any = document
         for section in sections:
-            written = next((found for found in table if _folded(found) == section), section)
-            table = table.setdefault(written, tomlkit.table())
-        table[name] = value
+            written = next(
+                (found for found in table if _folded(found) == _folded(section)), section
+            )
+            is_inline = isinstance(table, InlineTable)
+            table = table.setdefault(
+                written, tomlkit.inline_table() if is_inline else tomlkit.table()
+            )
+        table[name] = item
     yield tomlkit.dumps(document)
     yield f"{key} = {spelling}\n{text}"
+
+
+def _preset_edits(text: str, preset: str, key: str, spelling: str) -> Iterator[str]:
+    """A line at the end of the preset's table, or in a new table at the end of the file."""
+    heading, line = f"[presets.{tomlkit.key(preset).as_string()}]", f"{key} = {spelling}\n"
+    if table := re.search(rf"^{re.escape(heading)}.*\n(?:[^\s\[].*\n)*", text, re.M | re.I):
+        yield text[: table.end()] + line + text[table.end() :]
+    yield f"{text}\n{heading}\n{line}"
 
 
 def _replace(table: MutableMapping[str, Any], key: str, value: object) -> bool:
     """Change a setting that is there, however its key is spelled."""
     for written in list(table):
         name, inner = _folded(written), table[written]
-        if name == key:
+        if name == _folded(key):
             table[written] = value
             return True
-        leads_there = key.startswith(f"{name}.") and isinstance(inner, MutableMapping)
-        if leads_there and _replace(inner, key.removeprefix(f"{name}."), value):
+        leads_there = _folded(key).startswith(f"{name}.") and isinstance(inner, MutableMapping)
+        if leads_there and _replace(inner, key[len(name) + 1 :], value):
             return True
     return False
 

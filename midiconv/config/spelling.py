@@ -4,6 +4,8 @@ import json
 from collections.abc import Mapping
 from operator import attrgetter
 
+import tomli
+
 from midiconv.config.schema import SETTINGS, Config
 from midiconv.config.section import Section
 from midiconv.notes import note_name
@@ -12,6 +14,11 @@ from midiconv.notes import note_name
 def spelled(config: Config, key: str) -> str:
     value = attrgetter(key)(config)
     return toml(SETTINGS[key].title if value is None else _with_note_names(key, value))
+
+
+def plain(config: Config, key: str) -> object:
+    """The same, as the numbers, text, lists and tables of TOML and JSON."""
+    return tomli.loads(f"value = {spelled(config, key)}")["value"]
 
 
 def toml(value: object) -> str:

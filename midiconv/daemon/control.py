@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from midiconv.errors import MidiconvError, quoted, reason
+from midiconv.errors import ConfigError, MidiconvError, quoted, reason
 
 Message = dict[str, Any]
 # A command that gives None is not ready to answer, and is run again at the next poll.
@@ -26,10 +26,13 @@ Command = Callable[[Message], Message | None]
 SOCKET_NAME = "control.sock"
 SYSTEM_SOCKET = Path("/run/midiconv") / SOCKET_NAME
 MAX_CLIENTS = 16
-MAX_REQUEST_BYTES = 1024
+MAX_REQUEST_BYTES = 16_384
 CLIENT_TIMEOUT_S = 2.0
 # The main loop may be busy reopening a device.
 ANSWER_TIMEOUT_S = 10.0
+# These may have to compile a tracker or the synth first.
+SLOW_COMMANDS = ("set", "drop", "save")
+SLOW_TIMEOUT_S = 600.0
 _RETRY_EVERY_S = 0.01
 _USER_AND_GROUP = 0o660
 
@@ -111,7 +114,9 @@ class ControlServer:
         try:
             return command(request)
         except MidiconvError as error:
-            return {"error": str(error)}
+            return {"error": str(error)} | (
+                {"setting": True} if isinstance(error, ConfigError) else {}
+            )
 
 
 def ask(setting: str, command: str, **arguments: object) -> Message:
@@ -130,7 +135,7 @@ def ask(setting: str, command: str, **arguments: object) -> Message:
         except (OSError, ValueError) as error:
             raise MidiconvError(f"The daemon at {path} does not answer: restart it.") from error
         if "error" in answer:
-            raise MidiconvError(answer["error"])
+            raise (ConfigError if answer.get("setting") else MidiconvError)(answer["error"])
         return answer
     raise NotRunning("midiconv is not running: start `midiconv run`, or the service.")
 
@@ -154,10 +159,14 @@ def _receive(client: _Client) -> None:
 
 
 def _exchange(path: Path, request: Message) -> Message:
+    line = json.dumps(request).encode() + b"\n"
+    if len(line) > MAX_REQUEST_BYTES:
+        raise ConfigError(f"That is more than the daemon takes at once, {MAX_REQUEST_BYTES} bytes.")
     with _unix_socket() as connection:
-        connection.settimeout(ANSWER_TIMEOUT_S)
+        is_slow = request["command"] in SLOW_COMMANDS
+        connection.settimeout(SLOW_TIMEOUT_S if is_slow else ANSWER_TIMEOUT_S)
         _connect(connection, path)
-        connection.sendall(json.dumps(request).encode() + b"\n")
+        connection.sendall(line)
         with connection.makefile("rb") as stream:
             return dict(json.loads(stream.readline()))
 

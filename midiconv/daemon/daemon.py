@@ -3,8 +3,10 @@
 import time
 from collections.abc import Callable
 
+from midiconv.config.edits import Edits, differing, rig_only
 from midiconv.config.presets import choose_preset
 from midiconv.config.schema import Config
+from midiconv.config.spelling import plain
 from midiconv.daemon.changes import reconfigure
 from midiconv.daemon.load import LoadMeter
 from midiconv.daemon.log import Log
@@ -31,6 +33,7 @@ class Daemon:
         rig = self.rig = Rig(config, log, backends)
         self.tuner = TunerTap(rig.relay)
         self._chosen_preset: str | None = None  # while running, as opposed to by the settings
+        self.edits: Edits = {}  # to the settings of the file, the flags and the preset
         self._load = LoadMeter(rig.relay)
         self._sweeper = Sweeper(rig.relay, rig.input)
         self._named_input: int | None = None
@@ -65,19 +68,32 @@ class Daemon:
             self._log.warn(f'The preset "{chosen}" is gone. Changing to "{config.preset}".')
             chosen = None
         reconfigure(rig, config)
-        self._chosen_preset = chosen
+        self._chosen_preset, self.edits = chosen, {}
         if rig.monitor.is_missing and rig.backend and rig.backend.output_opens_with_input:
             rig.input.close()  # the next tick scans for both
         if not rig.takes.path:
             rig.takes.restart(self.config.record)  # which revives one that a full disk stopped
 
+    def apply(self, config: Config, edits: Edits) -> None:
+        """Take the settings that these edits lead to."""
+        preset = self.config.preset
+        reconfigure(self.rig, config)
+        self.edits = edits
+        if config.preset != preset:
+            self._chosen_preset = config.preset
+
     def choose_preset(self, name: str) -> None:
-        reconfigure(self.rig, choose_preset(self.config, name))
+        self.apply(choose_preset(self.config, name), rig_only(self.edits))
         self._chosen_preset = self.config.preset
         self._log.say(f"Preset: {self.config.preset}.")
 
     def panic(self) -> None:
         self.rig.relay.submit(self.rig.relay.panic)
+
+    def mute(self, muted: bool) -> None:
+        relay = self.rig.relay
+        relay.submit(lambda: relay.pedal("mute", muted))
+        relay.settle()
 
     def status(self) -> Status:
         return status_of(self.rig, self._load, time.monotonic() - self._began)
@@ -116,7 +132,8 @@ class Daemon:
             if (program := rig.foot.take_program()) is not None:
                 self._choose_program(program)
             if (moved := rig.foot.take_moves(self.config)) != self.config:
-                reconfigure(rig, moved)
+                moves = {key: plain(moved, key) for key in differing(moved, self.config)}
+                self.apply(moved, {**self.edits, **moves})
         except MidiconvError as error:
             if isinstance(error, JackDied) or not rig.backend:
                 raise

@@ -1,15 +1,17 @@
 """The main loop: ticks for the daemon, with signals, systemd and the control socket around it."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
+from midiconv.config.layers import Layer
 from midiconv.config.schema import Config
-from midiconv.daemon.control import Command, ControlServer, Message
+from midiconv.daemon.commands import Commands
+from midiconv.daemon.control import ControlServer
 from midiconv.daemon.daemon import Daemon
+from midiconv.daemon.editing import Editor, Source
 from midiconv.daemon.log import Log
 from midiconv.daemon.notify import Notifier
 from midiconv.daemon.preparing import must_prepare, prepare
-from midiconv.daemon.programs import listing
 from midiconv.daemon.signals import Signals
 from midiconv.daemon.status import Status
 from midiconv.daemon.watches.input import TICK_S
@@ -19,15 +21,15 @@ from midiconv.process import HangGuard
 
 class MainLoop:
     def __init__(
-        self, daemon: Daemon, load: Callable[[], Config], log: Log, notifier: Notifier
+        self, daemon: Daemon, source: Source, layers: list[Layer], log: Log, notifier: Notifier
     ) -> None:
         self._daemon = daemon
-        self._load = load
+        self._editor = Editor(daemon, source, layers, self._prepare)
+        self._commands = Commands(daemon, self._editor)
         self._log = log
         self._notifier = notifier
         self._control: ControlServer | None = None
         self._guard = HangGuard()
-        self._tone: Message | None = None
 
     def run(self, signals: Signals) -> Iterator[Status]:
         """Start the daemon and yield its status every tick, until a signal says to stop."""
@@ -41,7 +43,7 @@ class MainLoop:
                 self._reload()
             daemon.tick()
             if self._control:
-                self._tone = None
+                self._commands.tick()
                 self._control.poll()
             status = daemon.status()
             doing = "Playing from" if status.state == "playing" else "Waiting for"
@@ -58,9 +60,7 @@ class MainLoop:
         self._notifier.reloading()
         socket = self._daemon.config.service.socket
         try:
-            config = self._load()
-            self._prepare(config)
-            self._daemon.reload(config)
+            self._editor.reload()
         except MidiconvError as error:
             if not self._daemon.rig.backend:
                 raise  # not even the old port can be had
@@ -84,13 +84,8 @@ class MainLoop:
 
     def _listen(self) -> None:
         self._stop_listening()
-        commands: dict[str, Command] = {
-            "status": self._status,
-            "panic": self._panic,
-            "preset": self._preset,
-        }
         try:
-            self._control = ControlServer(self._daemon.config.service.socket, commands)
+            self._control = ControlServer(self._daemon.config.service.socket, self._commands.table)
         except MidiconvError as error:
             self._log.warn_once("control", str(error))
 
@@ -98,22 +93,3 @@ class MainLoop:
         control, self._control = self._control, None
         if control:
             control.close()
-
-    def _status(self, request: Message) -> Message | None:
-        """Unless the request turns `tuner` off, the answer waits for enough audio to measure."""
-        daemon, watch, tone = self._daemon, self._daemon.rig.input, None
-        if request.get("tuner", True) and watch.source and watch.playing:
-            if not daemon.tuner.listen(watch.source):
-                return None
-            # Measured once a tick at most, however many clients ask.
-            tone = self._tone = self._tone or daemon.tuner.facts(daemon.config)
-        return {**vars(daemon.status()), "tuner": tone}
-
-    def _panic(self, _request: Message) -> Message:
-        self._daemon.panic()
-        return {}
-
-    def _preset(self, request: Message) -> Message:
-        if "name" in request:
-            self._daemon.choose_preset(str(request["name"]))
-        return listing(self._daemon.config)

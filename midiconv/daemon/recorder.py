@@ -57,6 +57,10 @@ class TakeRecorder:
         take = self._take
         return take.path if take else None
 
+    @property
+    def is_alive(self) -> bool:
+        return self._thread.is_alive()
+
     def put(self, batch: Batch) -> None:
         """Queue messages, dated in seconds. Safe on the audio thread."""
         self._queue.append(batch)

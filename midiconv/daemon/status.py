@@ -29,6 +29,8 @@ class Status:
     monitor: str | None = None  # its output; None when it is off
     pitches: tuple[float, ...] = ()  # of every note that sounds, from the lowest up
     too_low: int | None = None  # the lowest note that was heard below the range
+    muted: bool = False
+    records: bool = False  # takes are being kept, though none may have begun
 
 
 def status_of(rig: Rig, load: LoadMeter, uptime_s: float) -> Status:
@@ -55,5 +57,7 @@ def status_of(rig: Rig, load: LoadMeter, uptime_s: float) -> Status:
         recording=str(take) if take else None,
         uptime_s=uptime_s,
         preset=config.preset,
+        muted="mute" in rig.relay.pedals,
+        records=rig.takes.is_on,
         monitor=heard_on if config.monitor.enabled else None,
     )

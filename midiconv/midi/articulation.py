@@ -73,6 +73,11 @@ class Articulator:
         return sorted(heard.pitch for player in self._players if (heard := player.heard))
 
     @property
+    def heard(self) -> list[NoteEvent | None]:
+        """The latest event of each string that rings."""
+        return [player.heard for player in self._players]
+
+    @property
     def voices(self) -> list[Voice | None]:
         """What each string is making the synth play."""
         return [player.voice for player in self._players]

@@ -94,3 +94,42 @@ def test_a_bad_value_or_a_full_disk_leaves_the_file_alone(path, monkeypatch):
         save_settings(path, NEW)
     assert path.read_bytes() == MINE.encode()
     assert list(path.parent.iterdir()) == [path]
+
+
+SOUND = {"midi.transpose": 7, "monitor.filter.q": 3.0}
+PRESETS = "[presets.first]  # on the left\nmidi.transpose = 2\n\n[midi]\nchannel = 3\n"
+
+
+def test_a_new_preset_comes_last_and_leaves_the_rest_as_it_is(path):
+    path.write_text(PRESETS)
+    numbered = list(load_config(path).presets)
+    save_settings(path, {}, presets={"my solo": SOUND})
+    added = '\n[presets."my solo"]\nmidi.transpose = 7\nmonitor.filter.q = 3.0\n'
+    assert path.read_text() == PRESETS + added
+    assert list(load_config(path).presets) == [*numbered, "my solo"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[presets.low-end]\nmidi.transpose = 2  # a tone\n[presets.z]\nmidi.channel = 2\n",
+        "[Presets.Low-End.midi]\nTranspose = 2  # a tone\n[presets.z.midi]\nchannel = 2\n",
+        "# a tone\npresets.low-end.midi.transpose = 2\npresets.z.midi.channel = 2\n",
+        "[presets]\nlow-end = { midi = { transpose = 2 } }  # a tone\nz = { midi.channel = 2 }\n",
+    ],
+)
+def test_a_preset_is_changed_however_it_is_written(text, path):
+    path.write_text(text)
+    numbered = list(load_config(path).presets)
+    save_settings(path, {}, presets={"low-end": SOUND})
+    presets = load_config(path).presets
+    assert (presets["low-end"].midi.transpose, presets["low-end"].monitor.filter.q) == (7, 3)
+    assert list(presets) == numbered and presets["z"].midi.channel == 2
+    assert "# a tone" in path.read_text()
+
+
+def test_zones_can_be_saved(path):
+    zones = [{"highest_note": "B2", "channel": 2}]
+    save_settings(path, {"midi.zones": zones}, presets={"split": {"midi.zones": zones * 2}})
+    config = load_config(path)
+    assert (len(config.midi.zones), len(config.presets["split"].midi.zones)) == (1, 2)

@@ -46,8 +46,7 @@ def choose_ports(client: Any, wanted: str, direction: Direction) -> list[str]:
 
     Our input is another client's output.
     """
-    listening = direction == "input"
-    ports = client.get_ports(is_audio=True, is_output=listening, is_input=not listening)
+    ports = _audio_ports(client, direction)
     names = [port.name for port in ports if not client.owns(port)]
     physical = [port.name for port in ports if port.is_physical]
     owners = [_owner(name) for name in names]
@@ -57,13 +56,22 @@ def choose_ports(client: Any, wanted: str, direction: Direction) -> list[str]:
         found = [names[i] for i in matching(wanted, owners) or matching(wanted, names)]
     if not found:
         what = f'matches "{wanted}"' if wanted else "belongs to a sound card"
-        kind = "sources" if listening else "destinations"
+        kind = "sources" if direction == "input" else "destinations"
         raise Unavailable(f"No {direction} {what}. JACK's audio {kind}: {quoted(names)}.")
     if len(rivals := sorted({_owner(name) for name in found})) > 1:
         raise MidiconvError(
             f'"{wanted}" matches several {direction}s: {quoted(rivals)}. Give more of the name.'
         )
     return found
+
+
+def client_names(client: Any, direction: Direction) -> list[str]:
+    return [_owner(port.name) for port in _audio_ports(client, direction)]
+
+
+def _audio_ports(client: Any, direction: Direction) -> list[Any]:
+    listening = direction == "input"
+    return list(client.get_ports(is_audio=True, is_output=listening, is_input=not listening))
 
 
 class JackSource:
