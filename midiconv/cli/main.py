@@ -17,6 +17,7 @@ from midiconv.cli.convert import convert
 from midiconv.cli.demo import demo
 from midiconv.cli.devices import devices
 from midiconv.cli.doctor import doctor
+from midiconv.cli.panel import panel
 from midiconv.cli.panic import panic
 from midiconv.cli.preset import preset
 from midiconv.cli.run import run
@@ -37,6 +38,7 @@ from midiconv.errors import MidiconvError
         panic,
         preset,
         set_command,
+        panel,
         doctor,
         calibrate,
         service,
