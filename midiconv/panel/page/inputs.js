@@ -1,0 +1,120 @@
+// The kinds of input. Each takes a setting from the schema, the store and the attributes of its
+// main element. It gives what goes `beside` the label and `below` it, and `show(value)`.
+
+import { make, setAttribute } from "./dom.js";
+import { travel } from "./travel.js";
+
+// Changing these restarts a tracker or reopens a device, so they wait for the finger to lift.
+const RESTARTS = /^(tracking|audio|control|record)\.|channels?$/;
+
+/** A value as it is typed after `--set`. */
+function spelled(value, inTable = false) {
+  if (Array.isArray(value)) {
+    const items = value.map((item) => spelled(item)).join(", ");
+    return typeof value[0] === "object" ? `[${items}]` : items;
+  }
+  if (typeof value === "object") {
+    const fields = Object.entries(value).filter(([, each]) => each !== null);
+    return `{${fields.map(([name, each]) => `${name} = ${spelled(each, true)}`).join(", ")}}`;
+  }
+  if (typeof value === "number") return String(Number(value.toPrecision(6)));
+  return inTable ? JSON.stringify(value) : String(value);
+}
+
+export function toggle({ key }, store, attributes) {
+  const box = make("input", { ...attributes, type: "checkbox", role: "switch" });
+  box.addEventListener("change", () => store.change({ [key]: box.checked }));
+  return { beside: [box], show: (value) => (box.checked = value) };
+}
+
+export function menu({ key, choices }, store, attributes) {
+  const select = make("select", attributes, ...choices.map((name) => new Option(name, name)));
+  select.addEventListener("change", () => store.change({ [key]: select.value }));
+  const show = (value) => {
+    if (select.value !== value) select.value = value;
+  };
+  return { beside: [select], show };
+}
+
+/** Every choice in sight, one touch away. */
+export function segments({ key, choices }, store, { id, ...attributes }) {
+  const radios = choices.map((value) => make("input", { type: "radio", name: key, value }));
+  const group = make(
+    "div",
+    { ...attributes, id, class: "segments", role: "radiogroup", "aria-labelledby": `${id}-label` },
+    ...radios.map((radio) => make("label", {}, radio, make("span", {}, radio.value))),
+  );
+  group.addEventListener("change", ({ target }) => store.change({ [key]: target.value }));
+  const show = (value) => radios.forEach((radio) => (radio.checked = radio.value === value));
+  return { below: [group], show };
+}
+
+/** Sends what was typed, so that the daemon judges it as it would the command line. */
+export function field({ key, kind, unit, choices, none, writable }, store, attributes) {
+  const suggestions = [...new Set([none, ...(choices ?? [])])].filter(Boolean);
+  const list = make("datalist", { id: `${key}-list` }, ...suggestions.map((s) => new Option(s)));
+  const input = make("input", {
+    ...attributes,
+    type: "text",
+    list: suggestions.length > 0 && list.id,
+    readonly: !writable,
+    autocomplete: "off",
+    autocapitalize: "none",
+    spellcheck: "false",
+  });
+  let isTyping = false;
+  const show = (value) => {
+    if (!isTyping && input.value !== spelled(value)) input.value = spelled(value);
+  };
+  const leave = () => {
+    isTyping = false;
+    show(store.value(key));
+  };
+  input.addEventListener("input", () => (isTyping = true));
+  input.addEventListener("blur", leave);
+  input.addEventListener("keydown", (event) => event.key === "Escape" && leave());
+  input.addEventListener("change", () => {
+    isTyping = false;
+    store.change({ [key]: kind === "tables" && !input.value.trim() ? [] : input.value });
+  });
+  const parts = [input, list, ...(unit ? [make("span", { class: "unit" }, unit)] : [])];
+  return { [kind === "list" || kind === "tables" ? "below" : "beside"]: parts, show };
+}
+
+export function slider(setting, store, attributes) {
+  const { key, label, unit } = setting;
+  const scale = travel(setting);
+  const range = make("input", { ...attributes, type: "range", max: scale.steps });
+  const exact = { ...attributes, id: `${key}-exact`, class: "exact" };
+  const figure = field(setting, store, { ...exact, "aria-label": `${label}, exact value` });
+  const chosen = () => scale.value(range.valueAsNumber);
+  let isHeld = false;
+
+  function show(value) {
+    figure.show(isHeld ? chosen() : value);
+    // Where two positions round to one value, moving the knob back would trap the arrow keys.
+    if (!isHeld && chosen() !== Number(value)) range.value = scale.position(Number(value));
+    range.style.setProperty("--filled", `${(100 * range.valueAsNumber) / scale.steps}%`);
+    setAttribute(range, "aria-valuetext", `${spelled(value)} ${unit ?? ""}`.trim());
+  }
+
+  function release() {
+    if (!isHeld) return;
+    isHeld = false;
+    store.preview(key, undefined);
+  }
+
+  range.addEventListener("pointerdown", () => (isHeld = true));
+  // Put off, so that the "change" which follows still finds the knob where the finger left it.
+  for (const name of ["pointerup", "pointercancel", "blur"]) {
+    range.addEventListener(name, () => setTimeout(release, 50));
+  }
+  const send = () => store.change({ [key]: chosen() });
+  if (RESTARTS.test(key)) {
+    range.addEventListener("input", () => store.preview(key, chosen()));
+    range.addEventListener("change", send);
+  } else {
+    range.addEventListener("input", send);
+  }
+  return { beside: figure.beside, below: [range], show };
+}
