@@ -3,6 +3,7 @@
 import { deviceMenu, UNNAMED } from "./devices.js";
 import { make, setText } from "./dom.js";
 import { field, menu, slider, toggle } from "./inputs.js";
+import { table } from "./table.js";
 
 // With more whole numbers than this, a finger cannot hit the one it wants.
 const MAX_SLIDER_STEPS = 128;
@@ -12,13 +13,14 @@ function inputFor({ key, kind, min, max, none, writable }) {
   if (key in UNNAMED) return deviceMenu;
   if (kind === "switch") return toggle;
   if (kind === "choice") return menu;
+  if (kind === "tables") return table;
   const slides = kind === "real" || (kind === "whole" && max - min <= MAX_SLIDER_STEPS);
   return slides && !none && Number.isFinite(max - min) ? slider : field;
 }
 
 function helpFor({ help, allowed, kind, key, writable }) {
   if (!writable) return `${help} Change it in the configuration file.`;
-  const isPlain = kind === "switch" || kind === "choice" || key in UNNAMED;
+  const isPlain = ["switch", "choice", "tables"].includes(kind) || key in UNNAMED;
   return isPlain ? help : `${help} Takes ${allowed}.`.trim();
 }
 

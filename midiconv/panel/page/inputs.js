@@ -8,17 +8,9 @@ import { travel } from "./travel.js";
 const RESTARTS = /^(tracking|audio|control|record)\.|channels?$/;
 
 /** A value as it is typed after `--set`. */
-function spelled(value, inTable = false) {
-  if (Array.isArray(value)) {
-    const items = value.map((item) => spelled(item)).join(", ");
-    return typeof value[0] === "object" ? `[${items}]` : items;
-  }
-  if (typeof value === "object") {
-    const fields = Object.entries(value).filter(([, each]) => each !== null);
-    return `{${fields.map(([name, each]) => `${name} = ${spelled(each, true)}`).join(", ")}}`;
-  }
-  if (typeof value === "number") return String(Number(value.toPrecision(6)));
-  return inTable ? JSON.stringify(value) : String(value);
+function spelled(value) {
+  if (Array.isArray(value)) return value.map(spelled).join(", ");
+  return String(typeof value === "number" ? Number(value.toPrecision(6)) : value);
 }
 
 export function toggle({ key }, store, attributes) {
@@ -75,10 +67,10 @@ export function field({ key, kind, unit, choices, none, writable }, store, attri
   input.addEventListener("keydown", (event) => event.key === "Escape" && leave());
   input.addEventListener("change", () => {
     isTyping = false;
-    store.change({ [key]: kind === "tables" && !input.value.trim() ? [] : input.value });
+    store.change({ [key]: input.value });
   });
   const parts = [input, list, ...(unit ? [make("span", { class: "unit" }, unit)] : [])];
-  return { [kind === "list" || kind === "tables" ? "below" : "beside"]: parts, show };
+  return { [kind === "list" ? "below" : "beside"]: parts, show };
 }
 
 export function slider(setting, store, attributes) {

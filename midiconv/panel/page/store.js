@@ -61,6 +61,7 @@ export class Store {
     this.#waiting.set(keys.join(), changes);
     if (!this.#inFlight) this.#sending = this.#send();
     this.#tell();
+    return this.#sending;
   }
 
   /** Post to a route that gives settings, after the changes that were made before. */

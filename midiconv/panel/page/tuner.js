@@ -12,7 +12,8 @@ const KEEP_NAME_SEMITONES = 0.55;
 const SLACK_SEMITONES = 5;
 const TIGHT_SEMITONES = 2;
 const HOLD_MS = 800;
-const IN_TUNE_CENTS = 3;
+const IN_TUNE_CENTS = 1;
+const FULL_SCALE_CENTS = 50;
 
 let pitches = [];
 let key = null;
@@ -32,7 +33,9 @@ function draw(state, name, hz, cents) {
   setText(byId("tuner-note"), name);
   setText(byId("tuner-hz"), hz);
   setText(byId("tuner-cents"), cents === null ? "" : `${arrow}${signed(cents)}¢`);
-  byId("tuner-needle").style.transform = `translateX(${clamp(cents ?? 0, -50, 50)}%)`;
+  // By the root, so that the last few cents have room.
+  const swing = Math.sign(cents) * Math.sqrt(clamp(Math.abs(cents) / FULL_SCALE_CENTS, 0, 1));
+  byId("tuner-needle").style.transform = `translateX(${50 * swing}%)`;
 }
 
 export function showTuner(status) {
@@ -46,7 +49,7 @@ export function showTuner(status) {
   if (pitches.length >= READINGS_TO_SHOW) {
     const median = [...pitches].sort((a, b) => a - b)[pitches.length >> 1];
     if (key === null || Math.abs(median - key) >= KEEP_NAME_SEMITONES) key = Math.round(median);
-    const cents = 100 * (median - key);
+    const cents = Math.round(100 * (median - key));
     const hz = status.tuner.concert_pitch_hz * 2 ** ((median - 69) / 12);
     const state = Math.abs(cents) <= IN_TUNE_CENTS ? "true" : cents < 0 ? "flat" : "sharp";
     draw(state, noteName(key), `${hz.toFixed(1)} Hz`, cents);
