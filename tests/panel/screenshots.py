@@ -40,7 +40,7 @@ def shots(page, guitar):
         if view == "sound":
             page.run("document.querySelector('#filter-plot').parentNode.scrollIntoView()")
         if view == "settings":
-            page.run("document.querySelector('#gate-level').scrollIntoView({block: 'start'})")
+            page.run("document.querySelector('[data-key*=gate_open]').scrollIntoView()")
         page.run("document.activeElement.blur()")
         time.sleep(0.2)
         yield Image.open(io.BytesIO(page.driver.get_screenshot_as_png()))

@@ -156,7 +156,7 @@ def test_a_wrong_value_is_refused_beside_its_control(daemon, page):
         assert page.value(f"{GATE}-exact") == "-60"
     assert status()["unsaved"] == []
 
-    mark = page.find("#gate-level .opens")
+    mark = page.find(f'[data-gate="{GATE}"]')
     before = mark.location["x"]
     hold(page, page[GATE], 0.75)
     assert mark.location["x"] > before

@@ -43,5 +43,5 @@ export function deviceMenu({ key, label }, store, attributes) {
   menus.set(key, () => show(store.value(key)));
   again.addEventListener("click", findDevices);
   select.addEventListener("change", () => store.change({ [key]: select.value }));
-  return { below: [make("div", { class: "line devices" }, select, again), problem], show };
+  return { below: [make("div", { class: "line wide" }, select, again), problem], show };
 }

@@ -70,7 +70,8 @@ export function field({ key, kind, unit, choices, none, writable }, store, attri
     store.change({ [key]: input.value });
   });
   const parts = [input, list, ...(unit ? [make("span", { class: "unit" }, unit)] : [])];
-  return { [kind === "list" ? "below" : "beside"]: parts, show };
+  if (kind === "list") return { below: [make("div", { class: "line wide" }, ...parts)], show };
+  return { beside: parts, show };
 }
 
 export function slider(setting, store, attributes) {

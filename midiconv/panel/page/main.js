@@ -31,6 +31,7 @@ function showView() {
     const link = document.querySelector(`nav [href="#${name}"]`);
     setAttribute(link, "aria-current", name === view && "page");
   }
+  document.body.dataset.view = view;
   document.querySelector("main").scrollTop = 0;
   if (view === "settings" && isLive) findDevices();
 }
@@ -43,7 +44,8 @@ function build(settings) {
   builtFrom = JSON.stringify(settings);
   const sound = buildSound(new Map(settings.map((setting) => [setting.key, setting])), store);
   const others = settings.filter(({ key }) => key !== "preset" && !sound.placed.has(key));
-  displays.push(sound.show, buildSettings(others, store));
+  buildSettings(others, store);
+  displays.push(sound.show);
 }
 
 function show(status, trouble) {

@@ -6,7 +6,7 @@ import { clamp, signed } from "./numbers.js";
 const FLOOR_DB = -90;
 // Long enough to be seen by a player who looks up after the chord.
 const CLIP_SHOWN_MS = 2500;
-const GATES = { "tracking.gate_close_db": "closes", "tracking.gate_open_db": "opens" };
+const GATES = { "tracking.gate_close_db": "closes", "tracking.gate_open_db": "gate opens" };
 
 const percent = (db) => 100 * clamp(1 - db / FLOOR_DB, 0, 1);
 
@@ -21,7 +21,7 @@ export function meter(element, store) {
   element.append(scale, figure);
 
   for (const [key, word] of Object.entries(GATES)) {
-    const mark = make("div", { class: `gate ${word}` }, make("span", {}, word));
+    const mark = make("div", { class: "gate", "data-gate": key }, make("span", {}, word));
     scale.append(mark);
     store.watch(() => (mark.style.left = `${percent(Number(store.value(key)))}%`));
   }

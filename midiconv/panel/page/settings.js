@@ -2,7 +2,6 @@
 
 import { control } from "./control.js";
 import { byId, make } from "./dom.js";
-import { meter } from "./meter.js";
 
 const TITLES = {
   "": "Instrument",
@@ -12,7 +11,6 @@ const TITLES = {
   monitor: "Monitor output",
   record: "Recording",
 };
-const FIRST_GATE = "tracking.gate_open_db";
 const OPEN_AT_FIRST = ["", "audio", "tracking"];
 
 function group(name, store) {
@@ -26,16 +24,14 @@ function group(name, store) {
   return make("details", { class: "card", open: OPEN_AT_FIRST.includes(name) }, summary, body);
 }
 
-/** Gives a function that takes a status. */
 export function buildSettings(settings, store) {
   const groups = new Map();
-  const level = make("div", { id: "gate-level" });
-  for (const setting of settings) {
-    const name = setting.key.split(".").slice(0, -1).join(".");
+  for (const [index, setting] of settings.entries()) {
+    const name = setting.section;
     if (!groups.has(name)) groups.set(name, group(name, store));
-    if (setting.key === FIRST_GATE) groups.get(name).lastChild.append(level);
-    groups.get(name).lastChild.append(control(setting, store));
+    // Neighbours may share a paragraph of help, which is shown under the first.
+    const help = setting.help === settings[index - 1]?.help ? "" : setting.help.replaceAll("`", "");
+    groups.get(name).lastChild.append(control({ ...setting, help }, store));
   }
   byId("settings-view").replaceChildren(...groups.values());
-  return meter(level, store);
 }

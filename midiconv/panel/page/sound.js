@@ -7,6 +7,7 @@ import { filterPlot } from "./filter-plot.js";
 import { segments } from "./inputs.js";
 import { COLOURS } from "./surface.js";
 
+const LABELS = { "filter.q": "Resonance", velocity: "Follow the pluck", follow_envelope: "Follow the decay" };
 const SOURCE_OF = { waveform: "oscillator", octaver: "octaver" };
 
 /** Gives the keys that it has `placed`, and `show(status)`. */
@@ -16,7 +17,7 @@ export function buildSound(schema, store) {
     const setting = schema.get(`monitor.${name}`);
     placed.add(setting.key);
     const input = setting.kind === "choice" ? segments : undefined;
-    const element = control(setting, store, { input, brief: true });
+    const element = control({ ...setting, label: LABELS[name] ?? setting.label }, store, { input, brief: true });
     if (name in SOURCE_OF) {
       store.watch(() => (element.hidden = store.value("monitor.source") !== SOURCE_OF[name]));
     }
