@@ -9,6 +9,7 @@ from midiconv.analysis.export import as_json
 from midiconv.analysis.harmonics import harmonic_levels
 from midiconv.analysis.note import measure_note
 from midiconv.analysis.passages import find_passages
+from midiconv.analysis.tracked import tracked_notes
 from midiconv.demo.string import Move, Pluck, render
 from midiconv.tracking.events import END, START, UPDATE, NoteEvent
 from tests.support.jumping import JUMP_S, jumping
@@ -78,7 +79,8 @@ def test_it_is_found_whatever_the_tracker_does(analyzed, reaction, octaves):
         else:
             events.append(event(UPDATE, seconds, 57, after))
     take = analyzed(jumping(57, octaves))
-    recording = dataclasses.replace(take.recording, events=[*events, event(END, 1.3, 57, 57)])
+    tracked = tracked_notes([*events, event(END, 1.3, 57, 57)], RATE)
+    recording = dataclasses.replace(take.recording, tracked=list(tracked))
     notes = [measure_note(recording, each, take.config) for each in find_passages(recording)]
     assert assert_one_jump(notes, 57, octaves).tracked == (reaction != "ignores")
 
