@@ -1,6 +1,7 @@
 """The page in Chromium, served by the panel, for a daemon on JACK."""
 
 import signal
+from itertools import product
 from urllib.request import urlopen
 
 import numpy as np
@@ -185,6 +186,7 @@ def test_a_saved_preset_survives_a_restart(jack_server, daemon, page):
     assert not page.all("img, b")
 
 
+@pytest.mark.slow
 def test_every_control_has_a_label_and_a_place_in_the_tab_order(daemon, page):
     page.wait_until_live()
     shown = page.run("return [...document.querySelectorAll('.control')].map(e => e.dataset.key)")
@@ -230,6 +232,27 @@ def test_two_browsers_stay_in_step(daemon, driver, panel, page):
 
 
 @pytest.mark.slow
+def test_a_finger_that_scrolls_over_a_slider_leaves_it_alone(daemon, page):
+    page.wait_until_live().resize(PHONE)
+    page.driver.execute_cdp_cmd("Emulation.setTouchEmulationEnabled", {"enabled": True})
+    page.view("sound")
+
+    def swipe(right, down):
+        box = page.run("return arguments[0].getBoundingClientRect()", page["monitor.gain_db"])
+        x, y = box["x"] + 40, box["y"] + box["height"] / 2
+        for step, kind in enumerate(["touchStart", *["touchMove"] * 8, "touchEnd"]):
+            point = {"x": x + right * step / 8, "y": y + down * step / 8}
+            touch = {"type": kind, "touchPoints": [] if kind == "touchEnd" else [point]}
+            page.driver.execute_cdp_cmd("Input.dispatchTouchEvent", touch)
+
+    swipe(4, -80)
+    wait_for(lambda: page.run("return document.querySelector('main').scrollTop"))
+    assert page.value("monitor.gain_db-exact") == "-12"
+    swipe(280, 4)
+    wait_for(lambda: setting("monitor.gain_db") > 10)
+
+
+@pytest.mark.slow
 def test_a_take_is_recorded_and_downloaded(daemon, guitar, config_home, page):
     page.wait_until_live()["record"].click()
     wait_for(lambda: page["record"].text == "Armed")
@@ -238,7 +261,7 @@ def test_a_take_is_recorded_and_downloaded(daemon, guitar, config_home, page):
     page["record"].click()
     wait_for(lambda: page["record"].text == "Record" and page.all("#takes a"))
     (take,) = config_home.rglob("*.mid")
-    take = take.rename(take.with_name(f"{MARKUP} #1?.mid"))
+    take = take.rename(take.with_name(f"take-{MARKUP} #1?.mid"))
 
     page.driver.refresh()
     wait_for(lambda: page.texts("#takes span") == [take.name])
@@ -296,10 +319,10 @@ def test_it_says_what_is_missing_and_recovers(jack_server, guitar, panel, page):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("size", [(320, 568), PHONE, LAPTOP])
-def test_no_view_is_wider_than_the_screen(size, daemon, page):
-    page.wait_until_live().resize(size)
-    for view in VIEWS:
+def test_no_view_is_wider_than_the_screen(daemon, page):
+    page.wait_until_live()
+    for size, view in product([(320, 568), PHONE, (844, 390), LAPTOP], VIEWS):
+        page.resize(size)
         page.view(view)
         if view == "settings":
             page.unfold()

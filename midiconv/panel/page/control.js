@@ -2,7 +2,8 @@
 
 import { deviceMenu, UNNAMED } from "./devices.js";
 import { make, setText } from "./dom.js";
-import { field, menu, slider, toggle } from "./inputs.js";
+import { field, menu, toggle } from "./inputs.js";
+import { slider } from "./slider.js";
 import { table } from "./table.js";
 
 // With more whole numbers than this, a finger cannot hit the one it wants.

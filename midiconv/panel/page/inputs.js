@@ -1,14 +1,10 @@
 // The kinds of input. Each takes a setting from the schema, the store and the attributes of its
 // main element. It gives what goes `beside` the label and `below` it, and `show(value)`.
 
-import { make, setAttribute } from "./dom.js";
-import { travel } from "./travel.js";
-
-// Changing these restarts a tracker or reopens a device, so they wait for the finger to lift.
-const RESTARTS = /^(tracking|audio|control|record)\.|channels?$/;
+import { make } from "./dom.js";
 
 /** A value as it is typed after `--set`. */
-function spelled(value) {
+export function spelled(value) {
   if (Array.isArray(value)) return value.map(spelled).join(", ");
   return String(typeof value === "number" ? Number(value.toPrecision(6)) : value);
 }
@@ -72,42 +68,4 @@ export function field({ key, kind, unit, choices, none, writable }, store, attri
   const parts = [input, list, ...(unit ? [make("span", { class: "unit" }, unit)] : [])];
   if (kind === "list") return { below: [make("div", { class: "line wide" }, ...parts)], show };
   return { beside: parts, show };
-}
-
-export function slider(setting, store, attributes) {
-  const { key, label, unit } = setting;
-  const scale = travel(setting);
-  const range = make("input", { ...attributes, type: "range", max: scale.steps });
-  const exact = { ...attributes, id: `${key}-exact`, class: "exact" };
-  const figure = field(setting, store, { ...exact, "aria-label": `${label}, exact value` });
-  const chosen = () => scale.value(range.valueAsNumber);
-  let isHeld = false;
-
-  function show(value) {
-    figure.show(isHeld ? chosen() : value);
-    // Where two positions round to one value, moving the knob back would trap the arrow keys.
-    if (!isHeld && chosen() !== Number(value)) range.value = scale.position(Number(value));
-    range.style.setProperty("--filled", `${(100 * range.valueAsNumber) / scale.steps}%`);
-    setAttribute(range, "aria-valuetext", `${spelled(value)} ${unit ?? ""}`.trim());
-  }
-
-  function release() {
-    if (!isHeld) return;
-    isHeld = false;
-    store.preview(key, undefined);
-  }
-
-  range.addEventListener("pointerdown", () => (isHeld = true));
-  // Put off, so that the "change" which follows still finds the knob where the finger left it.
-  for (const name of ["pointerup", "pointercancel", "blur"]) {
-    range.addEventListener(name, () => setTimeout(release, 50));
-  }
-  const send = () => store.change({ [key]: chosen() });
-  if (RESTARTS.test(key)) {
-    range.addEventListener("input", () => store.preview(key, chosen()));
-    range.addEventListener("change", send);
-  } else {
-    range.addEventListener("input", send);
-  }
-  return { beside: figure.beside, below: [range], show };
 }
