@@ -6,13 +6,13 @@ from typing import Any, Protocol
 
 from midiconv.config.edits import SOURCE, Edits, differing, edited, preset_name, rig_only, saving
 from midiconv.config.layers import Layer, make_layer, resolve
-from midiconv.config.loading import user_file
-from midiconv.config.saving import save_settings
+from midiconv.config.loading import system_file, user_file
+from midiconv.config.saving import check_writable, save_settings
 from midiconv.config.schema import SETTINGS, Config
 from midiconv.config.spelling import plain
 from midiconv.daemon.daemon import Daemon
 from midiconv.daemon.programs import listing
-from midiconv.errors import ConfigError
+from midiconv.errors import ConfigError, MidiconvError
 
 
 class Source(Protocol):
@@ -82,6 +82,7 @@ class Editor:
         if at_start:
             settings["preset"] = name
         target = self._source.config_file() or user_file()
+        _check_may_save(target)
         save_settings(target, settings, presets={name: preset} if preset else {})
         layers = self._source.layers()
         flags = (layer for layer in layers if not layer.is_file)
@@ -101,3 +102,19 @@ class Editor:
         config = config.model_copy(update={"presets": presets})
         self._prepare(config)
         self._daemon.apply(config, edits)
+
+
+def _check_may_save(path: Path) -> None:
+    """The usual advice, sudo, is no help to one who asks a daemon to write."""
+    try:
+        check_writable(path)
+    except MidiconvError as error:
+        way_out = (
+            f"For the system service: sudo chown midiconv {path.parent} {path}, and if that "
+            "is not enough, sudo midiconv service install"
+            if path == system_file()
+            else "Make the file and its folder writable for it"
+        )
+        raise MidiconvError(
+            f"The daemon may not write {path}, so nothing was saved. {way_out}."
+        ) from error

@@ -11,11 +11,13 @@ from midiconv.errors import MidiconvError
 from midiconv.package_data import shipped_file
 
 UNIT_NAME = "midiconv.service"
+PANEL_UNIT_NAME = "midiconv-panel.service"
 SHIPPED_PYTHON = "/opt/midiconv/bin/python"
 # What ProtectHome= and PrivateTmp= hide from the system service.
 HIDDEN_FOLDERS = ("/home", "/root", "/run/user", "/tmp", "/var/tmp")
 # systemd refuses most of these in a program's path however they are escaped, and expands "${".
 _UNSPEAKABLE = re.compile(r"""["'\\\x00-\x1f\x7f\ud800-\udfff]|\$\{""")
+_LISTEN = re.compile(r"(?<= midiconv panel --listen )\S+$", re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -42,8 +44,8 @@ def this_installation() -> Installation:
     return Installation(python, (*present, *map(Path.resolve, present)), python_path)
 
 
-def unit_text(installation: Installation, *, user: bool) -> str:
-    shipped = shipped_file(f"systemd/{'user/' if user else ''}{UNIT_NAME}")
+def unit_text(installation: Installation, *, user: bool, name: str = UNIT_NAME) -> str:
+    shipped = shipped_file(f"systemd/{'user/' if user else ''}{name}")
     lines = []
     if installation.python_path:
         value = os.pathsep.join(map(str, installation.python_path))
@@ -52,6 +54,17 @@ def unit_text(installation: Installation, *, user: bool) -> str:
         lines += [f"BindReadOnlyPaths=-{_quoted(str(path))}" for path in _hidden(installation)]
     lines.append(f"ExecStart={_quoted(str(installation.python))}")
     return shipped.read_text("utf-8").replace(f"ExecStart={SHIPPED_PYTHON}", "\n".join(lines))
+
+
+def panel_unit_text(installation: Installation, *, user: bool, listen: str | None = None) -> str:
+    """`listen` is a HOST:PORT that has been checked, in place of the shipped one."""
+    text = unit_text(installation, user=user, name=PANEL_UNIT_NAME)
+    return _LISTEN.sub(listen, text) if listen else text
+
+
+def listen_address(panel_unit: str) -> str | None:
+    found = _LISTEN.search(panel_unit)
+    return found[0] if found else None
 
 
 def _link_folders(path: Path) -> list[Path]:

@@ -125,3 +125,34 @@ def test_a_masked_service_stays_masked(machine):
     machine.unit.symlink_to(os.devnull)
     with pytest.raises(MidiconvError, match="masked"):
         run("install")
+
+
+@pytest.mark.parametrize("scope", [[], ["--user"]])
+def test_the_panel_is_a_second_unit_that_keeps_its_address(
+    scope, machine, config_home, monkeypatch
+):
+    token = "t" * 22  # as the started panel would leave it
+    (config_home / "midiconv").mkdir()
+    (config_home / "midiconv/panel-token").write_text(token)
+    monkeypatch.setattr("midiconv.cli.service.PANEL_STATE", config_home / "midiconv")
+    folder = config_home / "systemd/user" if scope else machine.unit.parent
+    url = f"http://127.0.0.1:9000/?token={token}"
+    assert url in run("install", *scope, "--panel", "--listen", "9000")
+    assert machine.calls()[-1].endswith("restart midiconv-panel.service")
+    assert url in run("install", *scope)
+    assert url in run("address", *scope)
+    run("uninstall", *scope, "--panel")
+    assert [unit.name for unit in folder.iterdir()] == ["midiconv.service"]
+    with pytest.raises(MidiconvError, match="not installed"):
+        run("address", *scope)
+    assert ":8440/" in run("install", *scope, "--panel")
+    run("uninstall", *scope)
+    assert not list(folder.iterdir())
+
+
+def test_a_wrong_address_installs_nothing(machine):
+    assert "add --panel" in run("install", "--listen", "9000")
+    assert "other than 0" in run("install", "--panel", "--listen", "0")
+    with pytest.raises(MidiconvError, match="HOST:PORT"):
+        run("install", "--panel", "--listen", "a b:1")
+    assert not machine.unit.exists()

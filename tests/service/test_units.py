@@ -9,7 +9,13 @@ import pytest
 
 from midiconv.errors import MidiconvError
 from midiconv.package_data import shipped_file
-from midiconv.service.units import Installation, this_installation, unit_text
+from midiconv.service.units import (
+    Installation,
+    listen_address,
+    panel_unit_text,
+    this_installation,
+    unit_text,
+)
 
 
 def analyze(*arguments):
@@ -51,6 +57,28 @@ def test_both_units_are_supervised(user):
     assert values(text, "RestartPreventExitStatus") == ["2"]
     assert values(text, "RuntimeDirectory") == ["midiconv"]
     assert values(text, "WatchdogSec")
+
+
+@pytest.mark.parametrize("user", [False, True])
+def test_systemd_understands_the_panels_unit(user, tmp_path):
+    unit = tmp_path / "midiconv-panel.service"
+    text = panel_unit_text(this_installation(), user=user, listen="[::]:9000")
+    unit.write_text(text, "utf-8")
+    assert listen_address(text) == "[::]:9000"
+    assert "midiconv" not in analyze("verify", *["--user"] * user, unit).stderr
+
+
+def test_the_panels_unit_is_rated_2_or_lower():
+    unit = shipped_file("systemd/midiconv-panel.service")
+    report = analyze("security", "--offline=true", unit).stdout
+    assert float(re.search(r"Overall exposure level.*: ([\d.]+)", report)[1]) <= 2.0
+
+
+def test_the_daemon_has_no_network_and_may_write_only_its_settings():
+    text = unit_text(this_installation(), user=False)
+    assert values(text, "PrivateNetwork") == ["yes"]
+    assert values(text, "RestrictAddressFamilies") == ["AF_UNIX"]
+    assert values(text, "ReadWritePaths") == ["-/etc/midiconv"]
 
 
 def test_only_hidden_folders_are_bound_and_each_once():
