@@ -71,9 +71,13 @@ def reachable_at(address: Address) -> list[Address]:
     wildcard = _as_number(address.host)
     if wildcard is None or not wildcard.is_unspecified:
         return [address]
+    try:
+        adapters = ifaddr.get_adapters()
+    except OSError:  # a sandbox may hide them
+        adapters = []
     own = [
         ipaddress.ip_address(each.ip if isinstance(each.ip, str) else each.ip[0])
-        for adapter in ifaddr.get_adapters()
+        for adapter in adapters
         for each in adapter.ips
     ]
     usable = [
@@ -83,7 +87,7 @@ def reachable_at(address: Address) -> list[Address]:
     ]
     # Home routers hand out 192.168.x.x; containers and VPNs mostly have the other ranges.
     usable.sort(key=lambda number: (number.version, not str(number).startswith("192.168.")))
-    hosts = [*map(str, usable or [LOOPBACK]), f"{_machine_name()}.local"]
+    hosts = [*([str(number) for number in usable] or [LOOPBACK]), f"{_machine_name()}.local"]
     return [Address(host, address.port) for host in dict.fromkeys(hosts)]
 
 
