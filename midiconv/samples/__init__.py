@@ -1,0 +1,1 @@
+"""Turning dry recordings into a sampled instrument whose layers crossfade without phasing."""
