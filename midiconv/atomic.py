@@ -39,6 +39,12 @@ def write_together(paths: Sequence[Path], *, overwrite: bool) -> Iterator[list[B
             undoing.pop_all()
 
 
+def check_free(path: Path, overwrite: bool) -> None:
+    """Raise now what writing there would raise for a name that is taken."""
+    with _blamed_on(path):
+        _check_free(path, overwrite)
+
+
 class _Draft:
     """A hidden file beside the one that it is to become."""
 

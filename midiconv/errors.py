@@ -1,6 +1,7 @@
 """Failures that the user can do something about."""
 
-from collections.abc import Iterable
+import contextlib
+from collections.abc import Iterable, Iterator
 
 
 class MidiconvError(Exception):
@@ -13,6 +14,18 @@ class ConfigError(MidiconvError):
 
 class Unavailable(MidiconvError):
     """A device, port or server that is missing or busy, and so worth waiting for."""
+
+
+@contextlib.contextmanager
+def needing_matplotlib() -> Iterator[None]:
+    """Around the import of a module that draws."""
+    try:
+        yield
+    except ImportError as error:
+        raise MidiconvError(
+            "--plot needs matplotlib: install midiconv with its `plot` extra, "
+            "or run `pip install matplotlib`."
+        ) from error
 
 
 def quoted(names: Iterable[str]) -> str:

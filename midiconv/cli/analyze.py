@@ -13,7 +13,7 @@ import click
 from midiconv.atomic import write_atomically
 from midiconv.cli.options import SettingOptions, setting_options
 from midiconv.cli.progress import abort, progress_bar
-from midiconv.errors import MidiconvError
+from midiconv.errors import MidiconvError, needing_matplotlib
 from midiconv.process import on_stop_signal
 
 if TYPE_CHECKING:
@@ -98,13 +98,8 @@ def _check_distinct(inputs: Sequence[Path | None], *outputs: Path | None) -> Non
 
 
 def _plotter() -> Callable[..., None]:
-    try:
+    with needing_matplotlib():
         from midiconv.analysis.plot import write_plot
-    except ImportError as error:
-        raise MidiconvError(
-            "--plot needs matplotlib: install midiconv with its `plot` extra, "
-            "or run `pip install matplotlib`."
-        ) from error
     return write_plot
 
 

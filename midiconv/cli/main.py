@@ -21,6 +21,7 @@ from midiconv.cli.panel import panel
 from midiconv.cli.panic import panic
 from midiconv.cli.preset import preset
 from midiconv.cli.run import run
+from midiconv.cli.samples import samples
 from midiconv.cli.service import service
 from midiconv.cli.set import set_command
 from midiconv.cli.status import status
@@ -43,6 +44,7 @@ from midiconv.errors import MidiconvError
         calibrate,
         service,
         convert,
+        samples,
         demo,
         devices,
         bench,

@@ -31,13 +31,21 @@ def read_sample(path: Path) -> tuple[Block, int]:
 
 def wav_bytes(audio: Block, rate: int, loop: tuple[int, int] | None = None, key: int = 60) -> bytes:
     """24 bits, or floating point if those would clip. A loop is its first frame and its end."""
-    buffer = io.BytesIO()
-    subtype = "FLOAT" if np.abs(audio).max(initial=0) > 1 else "PCM_24"
-    soundfile_module().write(buffer, audio, rate, subtype, format="WAV")
-    data = buffer.getvalue()
+    data = _encoded(audio, rate, "FLOAT" if np.abs(audio).max(initial=0) > 1 else "PCM_24")
     if not loop:
         return data
     header = (0, 0, round(_NANOSECONDS / rate), key, 0, 0, 0, 1, 0)
     sampler = struct.pack("<15I", *header, 0, 0, loop[0], loop[1] - 1, 0, 0)
     body = data[8:] + b"\0" * (len(data) % 2) + b"smpl" + struct.pack("<I", len(sampler)) + sampler
     return b"RIFF" + struct.pack("<I", len(body)) + body
+
+
+def impulse_bytes(taps: Block, rate: int) -> bytes:
+    """In floating point, because the taps are small."""
+    return _encoded(taps, rate, "FLOAT")
+
+
+def _encoded(audio: Block, rate: int, subtype: str) -> bytes:
+    buffer = io.BytesIO()
+    soundfile_module().write(buffer, audio, rate, subtype, format="WAV")
+    return buffer.getvalue()

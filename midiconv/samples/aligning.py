@@ -85,13 +85,17 @@ def _warp(layer: Layer, master: Layer, anchor: Anchor, first: int, times: Series
     warped, reference = read(times, lead), cut(master.sound.audio, first, first + len(times))
     onset_s, ends = master.sync.onset_s, (master.note.times[-1], times[-1])
     own_end_s = anchor[0] + layer.note.times[-1] - anchor[1]
-    hold = Hold(onset_s + ATTACK_S, onset_s + LOCKED_S, max(min(*ends, own_end_s), onset_s + LOCKED_S))
+    hold = Hold(
+        onset_s + ATTACK_S, onset_s + LOCKED_S, max(min(*ends, own_end_s), onset_s + LOCKED_S)
+    )
     return locked(warped, reference, rate, master.note, hold, first / rate)
 
 
 def _lead(audio: Audio, reference: Audio, period: float) -> float:
     """The share of a period, from -0.5 to 0.5, by which to advance `audio` for the best match."""
     size = 2 * len(audio)
-    product = np.fft.rfft(audio.mean(axis=1), size) * np.fft.rfft(reference.mean(axis=1), size).conj()
+    product = (
+        np.fft.rfft(audio.mean(axis=1), size) * np.fft.rfft(reference.mean(axis=1), size).conj()
+    )
     lags = np.arange(-math.ceil(period / 2), math.ceil(period / 2) + 1)
     return float(lags[np.fft.irfft(product, size)[lags].argmax()] / period)

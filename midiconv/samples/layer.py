@@ -30,7 +30,9 @@ class Layer(NamedTuple):
         note = self.note
         hz = smoothed(note.hz, PITCH_SMOOTHING_S * FRAME_RATE_HZ, note.power)
         times, usual = np.r_[-BEYOND_S, note.times, BEYOND_S], np.median(hz)
-        return times, np.r_[0, np.cumsum(np.diff(times) * np.r_[usual, (hz[1:] + hz[:-1]) / 2, usual])]
+        return times, np.r_[
+            0, np.cumsum(np.diff(times) * np.r_[usual, (hz[1:] + hz[:-1]) / 2, usual])
+        ]
 
 
 def layer_of(sound: Sound, concert_pitch_hz: float = 440.0) -> Layer:

@@ -44,13 +44,15 @@ def find_loop(master: Layer) -> Loop:
         raise CannotLoop(f"{sound.path} is too short to loop: hold the note for a second or more.")
     fade_s = min(LONGEST_FADE_S, (last_s - first_s) / 6)
     times = np.arange(first_s + fade_s, last_s - fade_s, STEP_S)
-    levels = np.interp(times, sound.frame_times, smoothed(sound.levels_db(), fade_s * FRAME_RATE_HZ))
+    levels = np.interp(
+        times, sound.frame_times, smoothed(sound.levels_db(), fade_s * FRAME_RATE_HZ)
+    )
     if np.polyfit(times, levels, 1)[0] < -DYING_DB_PER_S:
         raise CannotLoop(f"{sound.path} dies away, so a loop in it would be heard.")
     lengths = times - times[:, None]
     worth = DB_PER_SECOND * np.minimum(lengths, LONG_ENOUGH_S) - np.abs(levels - levels[:, None])
     worth[lengths < min(lengths.max() / 2, LONG_ENOUGH_S)] = -np.inf
-    start, end = (round(times[i] * sound.rate) for i in np.unravel_index(worth.argmax(), worth.shape))
+    start, end = (int(times[i] * sound.rate) for i in np.unravel_index(worth.argmax(), worth.shape))
     return Loop(start, _matching_end(master, start, end, fade_s), fade_s)
 
 
@@ -70,7 +72,9 @@ def closed(sound: Sound, loop: Loop) -> Sound:
     """It fades back after the end, so it can also be played straight through."""
     since_end = sound.times - loop.end / sound.rate
     share = ramp(since_end, -loop.fade_s, -GUARD_S) - ramp(since_end, GUARD_S, loop.fade_s)
-    return sound.holding(sound.audio + share[:, None] * (_a_loop_later(sound, loop).audio - sound.audio))
+    return sound.holding(
+        sound.audio + share[:, None] * (_a_loop_later(sound, loop).audio - sound.audio)
+    )
 
 
 def _a_loop_later(sound: Sound, loop: Loop) -> Sound:
@@ -82,5 +86,7 @@ def _matching_end(master: Layer, start: int, end: int, fade_s: float) -> int:
     """Within a period before `end`, where the wave is most like that before `start`."""
     wave, rate = master.sound.loudest_channel, master.sound.rate
     span, period = round(fade_s * rate), round(rate / float(np.median(master.note.hz)))
-    likeness = np.correlate(wave[max(end - period - span, 0) : end], wave[max(start - span, 0) : start])
+    likeness = np.correlate(
+        wave[max(end - period - span, 0) : end], wave[max(start - span, 0) : start]
+    )
     return end - (len(likeness) - 1 - int(likeness.argmax()))

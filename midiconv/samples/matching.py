@@ -10,17 +10,16 @@ from midiconv.samples.sound import Sound, is_sounding, ramp
 
 Phase = Literal["linear", "minimum"]
 
-DEFAULT_LENGTH_S = 0.25
-DEFAULT_SMOOTHING_OCTAVES = 1 / 6
 SPECTRUM_S = 0.15
 EDGE_S = 0.03
 # Where the source has little but noise, more gain would bring up only that.
 MOST_BOOST_DB = 40.0
 MOST_CUT_DB = 70.0
 # Smoothing and the response's length blur the gain. Unless the smoothing is wider than that, what
-# is left over in each third of an octave is corrected again, by this much power at most each time.
-ROUNDS = 12
-MOST_STEP = 4.0
+# is left over in each third of an octave is corrected again. A partial that lies across a band's
+# edge in the two sounds cannot be matched, so the correction is limited to this gain.
+ROUNDS = 6
+MOST_TRIM = 2.0
 # The source has energy in a band that is within this of its strongest.
 HAS_ENERGY_DB = 40.0
 THIRDS_HZ = 1000 * 2 ** (np.arange(-15, 14) / 3)
@@ -44,12 +43,15 @@ def response(
     gain = np.sqrt(_smoothed(wanted, smoothing_octaves) / _smoothed(own, smoothing_octaves))
     hz = np.fft.rfftfreq(size, 1 / source.rate)
     bands = np.searchsorted(EDGES_HZ, hz)
+    trims = np.ones(bands.max() + 1)
     for _ in range(ROUNDS if smoothing_octaves <= 1 / 3 else 1):
-        gain = np.clip(gain, *limits)
-        taps = np.roll(np.fft.irfft(gain), half)[: 2 * half + 1] * _taper(half)
+        trimmed = np.clip(gain * trims[bands], *limits)
+        taps = np.roll(np.fft.irfft(trimmed), half)[: 2 * half + 1] * _taper(half)
         reached = np.abs(np.fft.rfft(taps, size))
-        short = (np.bincount(bands, wanted) + 1e-30) / (np.bincount(bands, own * reached**2) + 1e-30)
-        gain *= np.clip(short, 1 / MOST_STEP, MOST_STEP)[bands] ** 0.5
+        goal, got = (np.bincount(bands, power) + 1e-30 for power in (wanted, own * reached**2))
+        trims = np.clip(trims * np.sqrt(goal / got), 1 / MOST_TRIM, MOST_TRIM)
+    loudness = np.sqrt(goal.sum() / got.sum())
+    taps, reached = loudness * taps, loudness * reached
     if phase == "linear":
         return Response(taps, half)
     return Response(_minimum_phase(reached)[: 2 * half + 1] * _taper(2 * half)[2 * half :], 0)
@@ -65,7 +67,9 @@ def thirds_db(sound: Sound) -> Series:
     """The level in each third of an octave, while it sounds."""
     size = _size(sound)
     bands = np.searchsorted(EDGES_HZ, np.fft.rfftfreq(size, 1 / sound.rate))
-    return 10 * np.log10(np.bincount(bands, _spectrum(sound, size), len(EDGES_HZ) + 1)[1:-1] + 1e-15)
+    return np.asarray(
+        10 * np.log10(np.bincount(bands, _spectrum(sound, size), len(EDGES_HZ) + 1)[1:-1] + 1e-15)
+    )
 
 
 def worst_db(levels_db: Series, wanted_db: Series, source_db: Series) -> float:
@@ -92,8 +96,9 @@ def _spectrum(sound: Sound, size: int) -> Series:
         for window in sliding_window_view(np.pad(channel * edges, size), size)[::hop]:
             total += np.abs(np.fft.rfft(window * taper)) ** 2
     samples = sounding.sum() / FRAME_RATE_HZ * sound.rate * sound.audio.shape[1]
-    power: Series = total * 2 * hop / (size * np.sum(taper**2) * samples)
-    return power + 1e-14 * power.max()
+    total *= 2 * hop / (size * np.sum(taper**2) * samples)
+    total += 1e-14 * total.max()
+    return total
 
 
 def _smoothed(values: Series, octaves: float) -> Series:
@@ -102,7 +107,9 @@ def _smoothed(values: Series, octaves: float) -> Series:
     reach = np.maximum(bins * (2 ** (octaves / 2) - 1), 1)
     low, high = np.maximum(bins - reach, 0), np.minimum(bins + reach, len(values))
     edges = np.arange(len(summed))
-    return (np.interp(high, edges, summed) - np.interp(low, edges, summed)) / (high - low)
+    return np.asarray(
+        (np.interp(high, edges, summed) - np.interp(low, edges, summed)) / (high - low)
+    )
 
 
 def _taper(half: int) -> Series:

@@ -47,7 +47,7 @@ class Note(NamedTuple):
 
     @property
     def pitches(self) -> Series:
-        return 69 + 12 * np.log2(self.hz / self.concert_pitch_hz)
+        return np.asarray(69 + 12 * np.log2(self.hz / self.concert_pitch_hz))
 
     @property
     def pitch(self) -> float:

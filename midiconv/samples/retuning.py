@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from midiconv.analysis.series import FRAME_RATE_HZ, Series
-from midiconv.samples.notes import Note, find_notes, working_wave
 from midiconv.samples.bands import Bands
+from midiconv.samples.notes import Note, find_notes, working_wave
 from midiconv.samples.partials import partials
 from midiconv.samples.sound import Audio, Sound, ramp, smoothed
 from midiconv.samples.warping import read_at
@@ -32,7 +32,9 @@ SPAN_S = 0.2
 class Retuning:
     """Worked out on one recording, it can be applied to other microphones' too."""
 
-    def __init__(self, sound: Sound, notes: Sequence[Note], strength: float, smoothness_s: float) -> None:
+    def __init__(
+        self, sound: Sound, notes: Sequence[Note], strength: float, smoothness_s: float
+    ) -> None:
         self.cents = _correction(sound, notes, strength, smoothness_s)
         self._turns: list[tuple[Note, Series]] = []
         if strength:
@@ -41,6 +43,13 @@ class Retuning:
             for note in find_notes(warped, notes[0].concert_pitch_hz):
                 self._turns.append((note, _turn(wave, note, strength, smoothness_s)))
 
+    def moved(self, seconds: float) -> float:
+        """Where a moment of the recording comes to lie."""
+        return (
+            float(np.sum(2 ** (-self.cents[: round(seconds * FRAME_RATE_HZ)] / 1200)))
+            / FRAME_RATE_HZ
+        )
+
     def applied(self, sound: Sound) -> Sound:
         """Between the notes, the samples are the recording's own."""
         warped = _warped(sound, self.cents)
@@ -48,7 +57,9 @@ class Retuning:
             first = max(round((note.times[0] - MARGIN_S) * sound.rate), 0)
             piece = warped.audio[first : round((note.times[-1] + MARGIN_S) * sound.rate)]
             bands = Bands(note, sound.rate, first / sound.rate, len(piece))
-            by_band = np.outer(np.interp(bands.times, note.times, angles, 0, 0), np.arange(bands.count) == 1)
+            by_band = np.outer(
+                np.interp(bands.times, note.times, angles, 0, 0), np.arange(bands.count) == 1
+            )
             for channel in piece.T:
                 channel[:] = bands.turned(channel, by_band)
         return warped
@@ -60,10 +71,14 @@ def _turn(wave: Audio, note: Note, strength: float, smoothness_s: float) -> Seri
     steps = smoothed(np.diff(drift, prepend=drift[0]), smoothness_s * FRAME_RATE_HZ)
     angles = -strength * np.cumsum(steps)
     left_over = np.angle(np.exp(1j * angles[-1]))
-    return np.asarray(angles - left_over * ramp(note.times, note.times[-1] - EASE_OUT_S, note.times[-1]))
+    return np.asarray(
+        angles - left_over * ramp(note.times, note.times[-1] - EASE_OUT_S, note.times[-1])
+    )
 
 
-def _correction(sound: Sound, notes: Sequence[Note], strength: float, smoothness_s: float) -> Series:
+def _correction(
+    sound: Sound, notes: Sequence[Note], strength: float, smoothness_s: float
+) -> Series:
     """Cents to add in each frame; none outside the notes."""
     times = sound.frame_times
     cents, weights = np.zeros(len(times)), np.zeros(len(times))

@@ -54,7 +54,9 @@ class Sound:
             np.clip(((self.frame_times + side) * self.rate).astype(int), 0, len(power))
             for side in (-window_s / 2, window_s / 2)
         )
-        return 10 * np.log10((summed[last] - summed[first]) / (window_s * self.rate) + 1e-12)
+        return np.asarray(
+            10 * np.log10((summed[last] - summed[first]) / (window_s * self.rate) + 1e-12)
+        )
 
     def sounding_level_db(self) -> float:
         levels = self.levels_db()

@@ -11,7 +11,7 @@ from midiconv.samples.sound import Sound
 LEVEL_WINDOW_S = 0.02
 # Levels further below the loudest count as silence, so that noise makes no steps.
 RANGE_DB = 50.0
-# An onset is where its rise comes within this of its top; a release, where its fall has gone as far.
+# An onset is where its rise comes within this of its top; a release, where it has fallen as far.
 EDGE_DB = 10.0
 # A note that is let go falls that far within this time. One that only dies away takes longer.
 RELEASE_S = 0.3

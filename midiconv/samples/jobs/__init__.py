@@ -1,0 +1,1 @@
+"""The four commands, from file names to an Outcome. They write nothing."""
