@@ -7,7 +7,7 @@ NOTES ?= ../shared/training
 
 .PHONY: demo test test-slow test-all lint benchmark train install
 
-demo: .venv/.media
+demo: .venv/.extras
 	$(BIN)/midiconv demo --chords
 
 test: .venv/.dev
@@ -50,8 +50,8 @@ install: .venv/.installed
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[plot]'
 	@touch $@
 
-.venv/.media: .venv/.installed
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[media]'
+.venv/.extras: .venv/.installed
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[media,panel]'
 	@touch $@
 
 .venv/.train: .venv/.installed

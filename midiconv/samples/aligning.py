@@ -63,7 +63,8 @@ def _anchors(layer: Layer, master: Layer) -> list[Anchor]:
         return [onset]
     release = master.sync.release_s, layer.sync.release_s
     needed_s, own_s = release[0] - onset[0], release[1] - onset[1]
-    if min(needed_s, own_s) < 2 * LOCKED_S:
+    would_swell = needed_s > own_s and layer.dies_away
+    if would_swell or min(needed_s, own_s) < 2 * LOCKED_S:
         return [onset]
     steps = 1 if needed_s < MOST_STRETCH * own_s else math.ceil(2 * needed_s / own_s)
     middles = [(onset[0] + needed_s * n / steps, onset[1] + own_s / 2) for n in range(1, steps)]

@@ -13,6 +13,8 @@ from midiconv.samples.syncing import Sync, find_sync
 PITCH_SMOOTHING_S = 0.04
 # Beyond the ends of the file, the pitch is taken to hold for this long.
 BEYOND_S = 3600.0
+SETTLED_S = 0.2
+DYING_DB_PER_S = 4.0
 
 
 class Layer(NamedTuple):
@@ -24,6 +26,17 @@ class Layer(NamedTuple):
     def end_s(self) -> float:
         """Of its steady part."""
         return self.sync.release_s or float(self.note.times[-1])
+
+    @property
+    def dies_away(self) -> bool:
+        """As a plucked or a struck note does."""
+        times = self.sound.frame_times
+        steady = (times > self.sync.onset_s + SETTLED_S) & (times < self.end_s - SETTLED_S)
+        if steady.sum() < 2:
+            return False
+        return bool(
+            np.polyfit(times[steady], self.sound.levels_db()[steady], 1)[0] < -DYING_DB_PER_S
+        )
 
     def cycles(self) -> tuple[Series, Series]:
         """Times, and how often the wave has come round by each."""

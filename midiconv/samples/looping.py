@@ -6,12 +6,11 @@ import numpy as np
 
 from midiconv.analysis.series import FRAME_RATE_HZ
 from midiconv.errors import MidiconvError
-from midiconv.samples.layer import Layer
+from midiconv.samples.layer import SETTLED_S, Layer
 from midiconv.samples.locking import Hold, locked
 from midiconv.samples.sound import Sound, ramp, smoothed
 from midiconv.samples.warping import cut
 
-SETTLED_S = 0.2
 BEFORE_RELEASE_S = 0.1
 LONGEST_FADE_S = 0.3
 SHORTEST_STEADY_S = 0.3
@@ -19,8 +18,6 @@ SHORTEST_STEADY_S = 0.3
 LONG_ENOUGH_S = 3.0
 # A second of length is worth this much difference between the levels at the two ends.
 DB_PER_SECOND = 2.0
-# A note that falls by more than this in each second is dying away, and a loop would pump.
-DYING_DB_PER_S = 4.0
 STEP_S = 0.05
 # About the end, the loop's start is copied exactly, for players that interpolate across it.
 GUARD_S = 0.005
@@ -47,7 +44,7 @@ def find_loop(master: Layer) -> Loop:
     levels = np.interp(
         times, sound.frame_times, smoothed(sound.levels_db(), fade_s * FRAME_RATE_HZ)
     )
-    if np.polyfit(times, levels, 1)[0] < -DYING_DB_PER_S:
+    if master.dies_away:
         raise CannotLoop(f"{sound.path} dies away, so a loop in it would be heard.")
     lengths = times - times[:, None]
     worth = DB_PER_SECOND * np.minimum(lengths, LONG_ENOUGH_S) - np.abs(levels - levels[:, None])

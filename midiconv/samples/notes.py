@@ -92,8 +92,10 @@ def only_note(sound: Sound, concert_pitch_hz: float = 440.0) -> Note:
     return longest
 
 
-def working_wave(sound: Sound) -> Audio:
-    wave: Audio = soxr.resample(sound.loudest_channel, sound.rate, RATE)
+def working_wave(sound: Sound, channel: int | None = None) -> Audio:
+    """Of one channel: by default the loudest."""
+    mono = sound.loudest_channel if channel is None else sound.audio[:, channel]
+    wave: Audio = soxr.resample(mono, sound.rate, RATE)
     return wave
 
 

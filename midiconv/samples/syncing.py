@@ -6,7 +6,7 @@ import numpy as np
 
 from midiconv.analysis.series import FRAME_RATE_HZ, Series, runs
 from midiconv.samples.notes import Note
-from midiconv.samples.sound import Sound
+from midiconv.samples.sound import Sound, is_sounding
 
 LEVEL_WINDOW_S = 0.02
 # Levels further below the loudest count as silence, so that noise makes no steps.
@@ -15,6 +15,8 @@ RANGE_DB = 50.0
 EDGE_DB = 10.0
 # A note that is let go falls that far within this time. One that only dies away takes longer.
 RELEASE_S = 0.3
+# From its first third to its second, a held note falls by less than this.
+HOLDS_DB = 3.0
 # Windows move the same way unless they turn back by more than this.
 WAVER_DB = 0.5
 
@@ -39,7 +41,16 @@ def find_sync(sound: Sound, note: Note) -> Sync:
     for frame in range(first, end + 1):
         if levels[max(frame - span, middle) : frame + 1].max() - levels[frame] > EDGE_DB:
             return Sync(onset_s, min((frame - 1) / FRAME_RATE_HZ, sound.seconds))
-    return Sync(onset_s, None)
+    return Sync(onset_s, _slow_release_s(levels[1:-1], int(onset)))
+
+
+def _slow_release_s(levels: Series, onset: int) -> float | None:
+    """Of a note that holds its level and then fades, as one does in a hall."""
+    usual = np.median(levels[is_sounding(levels)])
+    last = int(np.flatnonzero(levels > usual - EDGE_DB)[-1])
+    parts = np.array_split(levels[onset : max(last, onset + 1)], 3)
+    holds = len(parts[1]) and np.median(parts[0]) - np.median(parts[1]) < HOLDS_DB
+    return last / FRAME_RATE_HZ if holds else None
 
 
 def _greatest_rise(levels: Series) -> tuple[int, int]:

@@ -34,6 +34,14 @@ def test_sync_points_are_found():
     onset_s, release_s = layer(57, 2, lead_s=0.4).sync
     assert (onset_s, release_s) == pytest.approx((0.41, 2.38), abs=0.025)
     assert layer(57, 4, decay=2).sync.release_s is None
+    held = sound(bowed(57, 4))
+    in_a_hall = held.holding(held.audio * 10 ** -np.maximum(held.times - 2, 0)[:, None])
+    assert layer_of(in_a_hall).sync.release_s == pytest.approx(2.5, abs=0.1)
+
+
+def test_a_note_that_dies_away_is_not_brought_back():
+    result = aligned(layer(57, 1.5, decay=1, seed=1), layer(57, 3.5, decay=1))
+    assert np.diff(result.levels_db()[60:500:20]).max() < 0.5
 
 
 @pytest.mark.parametrize(("key", "seconds"), [(40, 3.5), (57, 5), (57, 2.8), (57, 1.2), (84, 3.9)])
