@@ -26,8 +26,8 @@ CROSSFADE_S = 0.3
 MARGIN_S = 0.25
 # The offset of a warp is judged over this time.
 OFFSET_S = 0.15
-# Two warps span a master this much longer than the layer. Beyond, its middle is repeated.
-MOST_STRETCH = 1.3
+# A short layer fills the master's time with stretches of at most this share of its own.
+REPEATED_SHARE = 0.4
 
 Anchor = tuple[float, float]  # a time in the master, and the layer's time that falls on it
 
@@ -39,14 +39,11 @@ def aligned(layer: Layer, master: Layer) -> Sound:
             f"{layer.sound.path} plays {note_name(layer.note.key)}, and the master "
             f"{master.sound.path} plays {note_name(master.note.key)}. Align each key on its own."
         )
-    anchors, rate = _anchors(layer, master), master.sound.rate
+    (anchors, joins), rate = _plan(layer, master), master.sound.rate
     seconds = max(master.sound.seconds, anchors[-1][0] + layer.sound.seconds - anchors[-1][1])
     out = np.zeros((round(seconds * rate), layer.sound.audio.shape[1]), np.float32)
-    fade_s = min([CROSSFADE_S, *((b - a) / 3 for (a, _), (b, _) in pairwise(anchors))])
-    joins = [-1.0, *((a + b) / 2 for (a, _), (b, _) in pairwise(anchors)), seconds + 1]
-    if len(anchors) == 2:  # the layer keeps its own course for as long as it can
-        common_s = min(np.subtract(anchors[1], anchors[0]))
-        joins[1] = anchors[0][0] + max(common_s - CROSSFADE_S - MARGIN_S, 0.7 * common_s)
+    joins = [-1.0, *joins, seconds + 1]
+    fade_s = min(CROSSFADE_S, (layer.end_s - layer.sync.onset_s) / 4)
     for anchor, (start_s, end_s) in zip(anchors, pairwise(joins), strict=True):
         first = max(round((start_s - fade_s / 2 - MARGIN_S) * rate), 0)
         end = min(round((end_s + fade_s / 2 + MARGIN_S) * rate), len(out))
@@ -57,18 +54,22 @@ def aligned(layer: Layer, master: Layer) -> Sound:
     return layer.sound.holding(out)
 
 
-def _anchors(layer: Layer, master: Layer) -> list[Anchor]:
+def _plan(layer: Layer, master: Layer) -> tuple[list[Anchor], list[float]]:
+    """An anchor for each warp, and the times at which one gives way to the next."""
     onset = master.sync.onset_s, layer.sync.onset_s
     if master.sync.release_s is None or layer.sync.release_s is None:
-        return [onset]
+        return [onset], []
     release = master.sync.release_s, layer.sync.release_s
     needed_s, own_s = release[0] - onset[0], release[1] - onset[1]
-    would_swell = needed_s > own_s and layer.dies_away
-    if would_swell or min(needed_s, own_s) < 2 * LOCKED_S:
-        return [onset]
-    steps = 1 if needed_s < MOST_STRETCH * own_s else math.ceil(2 * needed_s / own_s)
-    middles = [(onset[0] + needed_s * n / steps, onset[1] + own_s / 2) for n in range(1, steps)]
-    return [onset, *middles, release]
+    common_s, would_swell = min(needed_s, own_s), needed_s > own_s and layer.dies_away
+    if would_swell or common_s < 2 * LOCKED_S:
+        return [onset], []
+    # The layer keeps its own course for as long as it can.
+    first_s = onset[0] + max(common_s - CROSSFADE_S - MARGIN_S, (1 - REPEATED_SHARE) * common_s)
+    repeats = math.ceil((release[0] - first_s) / (REPEATED_SHARE * own_s))
+    joins = np.linspace(first_s, release[0], repeats + 1)[:-1].tolist()
+    middles = [((a + b) / 2, onset[1] + own_s / 2) for a, b in pairwise(joins)]
+    return [onset, *middles, release], joins
 
 
 def _warp(layer: Layer, master: Layer, anchor: Anchor, first: int, times: Series) -> Audio:
