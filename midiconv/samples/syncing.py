@@ -6,7 +6,7 @@ import numpy as np
 
 from midiconv.analysis.series import FRAME_RATE_HZ, Series, runs
 from midiconv.samples.notes import Note
-from midiconv.samples.sound import Sound, is_sounding
+from midiconv.samples.sound import SOUNDING_DB, Sound, is_sounding
 
 LEVEL_WINDOW_S = 0.02
 # Levels further below the loudest count as silence, so that noise makes no steps.
@@ -39,7 +39,8 @@ def find_sync(sound: Sound, note: Note) -> Sync:
     first, end = (middle + frame for frame in _greatest_rise(-levels[middle:]))
     span = round(RELEASE_S * FRAME_RATE_HZ)
     for frame in range(first, end + 1):
-        if levels[max(frame - span, middle) : frame + 1].max() - levels[frame] > EDGE_DB:
+        before = levels[max(frame - span, middle) : frame + 1].max()
+        if before > max(levels[frame] + EDGE_DB, levels.max() - SOUNDING_DB):
             return Sync(onset_s, min((frame - 1) / FRAME_RATE_HZ, sound.seconds))
     return Sync(onset_s, _slow_release_s(levels[1:-1], int(onset)))
 

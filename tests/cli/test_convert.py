@@ -6,7 +6,8 @@ import soundfile
 
 from tests.support.command import midiconv
 from tests.support.spectrum import pitch_near
-from tests.support.takes import RIFF_KEYS, keys, read_midi
+from tests.support.takes import RATE, RIFF_KEYS, keys, read_midi
+from tests.support.two_inputs import guitar, metronome
 
 
 def test_one_bad_file_is_named_and_the_rest_are_converted(riff_file, tmp_path):
@@ -57,3 +58,11 @@ def test_render_writes_the_monitors_sound_and_keeps_existing_files(riff_file, tm
         assert result.returncode == 1
         assert not (tmp_path / "b.mid").exists()
     assert riff_file.read_bytes() == before
+
+
+def test_it_says_which_input_it_took_unless_told(tmp_path):
+    take = tmp_path / "take.wav"
+    soundfile.write(take, np.stack([metronome("click"), guitar()], axis=1), RATE)
+    assert "6 notes in 3.0 s of audio, on channel 2" in midiconv("convert", take).stdout
+    told = midiconv("convert", take, "--force", "--channel", "1").stdout
+    assert "6 notes" not in told and "on channel" not in told

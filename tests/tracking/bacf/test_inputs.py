@@ -2,35 +2,13 @@
 
 import numpy as np
 import pytest
-import soundfile
 
-from midiconv.demo.string import Pluck, render
 from midiconv.tracking.bacf.tracker import BacfTracker
 from midiconv.tracking.events import START
 from midiconv.tracking.settings import TrackerSettings
-from tests.support.command import midiconv
-from tests.support.strings import add, at_level, hum, noise, partials
+from tests.support.strings import add, hum, noise
 from tests.support.takes import RATE
-
-KEYS = [45, 48, 50, 76, 52, 57]
-SECONDS = 3
-TICKS = {
-    "click": at_level(partials(1000, 0.04, [1], [80]), -3),
-    "beep": at_level(partials(880, 0.1, [1]), -3),
-    "snare": noise(0.2, -1) * np.exp(-np.arange(RATE // 5) / (0.03 * RATE)),
-}
-
-
-def guitar(level_db=-24):
-    plucks = [Pluck(0.7 + 0.25 * n, 0.24, key, level_db) for n, key in enumerate(KEYS)]
-    return render(plucks, RATE, tail_s=SECONDS)[: SECONDS * RATE]
-
-
-def metronome(tick, first_s=0.1, seconds=SECONDS):
-    audio = np.zeros(seconds * RATE)
-    for start_s in np.arange(first_s, seconds, 0.45):
-        audio = add(audio, start_s, TICKS[tick])
-    return audio
+from tests.support.two_inputs import KEYS, SECONDS, TICKS, guitar, metronome
 
 
 def starts(*sides, block=1 << 30):
@@ -78,11 +56,3 @@ def test_a_cable_that_is_moved_is_followed():
 def test_the_choice_does_not_depend_on_the_blocks():
     sides = guitar(), metronome("beep")
     assert starts(*sides, block=61) == starts(*sides)
-
-
-def test_convert_says_which_it_took_unless_told(tmp_path):
-    take = tmp_path / "take.wav"
-    soundfile.write(take, np.stack([metronome("click"), guitar()], axis=1), RATE)
-    assert "6 notes in 3.0 s of audio, on channel 2" in midiconv("convert", take).stdout
-    told = midiconv("convert", take, "--force", "--channel", "1").stdout
-    assert "6 notes" not in told and "on channel" not in told
