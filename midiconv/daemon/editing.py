@@ -46,7 +46,8 @@ class Editor:
     @property
     def unsaved(self) -> list[str]:
         config = self._daemon.config
-        return differing(config, self._stored.presets[config.preset], self._daemon.edits)
+        stored = self._stored.presets.get(config.preset, self._stored)  # edits may have allowed it
+        return differing(config, stored, self._daemon.edits)
 
     def facts(self) -> dict[str, Any]:
         config = self._daemon.config
@@ -67,6 +68,9 @@ class Editor:
             raise ConfigError(
                 f"{SOURCE}: presets and service.socket are changed in the file, then reloaded."
             )
+        for key, value in layer.settings.items():
+            if isinstance(value, str) and not value.isprintable():  # drivers cannot take it
+                raise ConfigError(f"{SOURCE}: {key} has a control character. Type it again.")
         wanted, edits = dict(layer.settings), self._daemon.edits
         if "preset" in wanted:
             preset, edits = str(wanted.pop("preset")), rig_only(edits)

@@ -50,6 +50,8 @@ def test_set_is_heard_and_a_wrong_value_changes_nothing(daemon, guitar, recorder
     for wrong in ({"audio.channel": 9}, {"service.socket": "x"}, {"presets": {"a": {}}}, [1]):
         with pytest.raises(MidiconvError):
             change(wrong)
+    with pytest.raises(ConfigError, match="control character"):
+        change({"midi.port": "a\0b"})
     wait_for(lambda: status()["state"] == "playing")
     assert status()["unsaved"] == ["midi.transpose"]
     pluck(guitar, 53)
