@@ -10,7 +10,7 @@ import pytest
 
 from midiconv import MidiconvError
 from midiconv.daemon import control
-from midiconv.daemon.control import MAX_CLIENTS, ControlServer, ask
+from midiconv.daemon.control import MAX_CLIENTS, MAX_REQUEST_BYTES, ControlServer, ask
 from tests.support.jack_rig import wait_for
 
 
@@ -55,7 +55,9 @@ def test_a_command_is_answered_on_a_socket_closed_to_others(server, path):
 
 
 @pytest.mark.parametrize(
-    "junk", [b"\xff\xfe\n", b"[]\n", b'{"command": []}\n', b'{"command": "x"}\n', b"[" * 1024]
+    "junk",
+    [b"\xff\xfe\n", b"[]\n", b'{"command": []}\n', b'{"command": "x"}\n', b"[" * MAX_REQUEST_BYTES],
+    ids=lambda junk: repr(junk[:20]),
 )
 def test_a_garbled_request_gets_an_error(junk, server, path):
     with connect(path) as client:

@@ -84,6 +84,8 @@ def list_inputs() -> list[Device]:
 
 def list_devices(direction: Direction) -> list[Device]:
     portaudio = sounddevice()
+    if not portaudio._initialized:  # it has been let go
+        rescan()
     apis = portaudio.query_hostapis()
     systems = [api["name"].replace(_JACK, "JACK") for api in apis]
     default = portaudio.default.device[direction]  # on Windows, MME's

@@ -46,6 +46,7 @@ def asked(monkeypatch):
     apis[2] |= {"default_input_device": 8, "default_output_device": 5}
     portaudio = types.SimpleNamespace(
         query_devices=lambda: devices,
+        _initialized=1,
         query_hostapis=lambda: apis,
         default=types.SimpleNamespace(device={"input": 0, "output": 2}),
         InputStream=stream,
