@@ -27,7 +27,7 @@ def _asked_block(config: Config) -> int | None:
     """A client of PipeWire's JACK layer asks for its block size as it joins."""
     if config.audio.backend != "jack":
         return None
-    from midiconv.devices.jack.source import is_pipewire
+    from midiconv.devices.jack.library import is_pipewire
 
     try:
         return config.audio.block_size if is_pipewire() else None

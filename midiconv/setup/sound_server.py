@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from midiconv.config.schema import Config
-from midiconv.devices.jack.source import is_pipewire
+from midiconv.devices.jack.library import is_pipewire
 from midiconv.devices.pipewire.graph import read_graph
 from midiconv.devices.portaudio.device import PIPEWIRE
 from midiconv.devices.portaudio.listing import list_inputs

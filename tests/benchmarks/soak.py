@@ -19,6 +19,7 @@ import numpy as np
 from midiconv.config.loading import load_config
 from midiconv.demo.riff import riff
 from midiconv.demo.string import Pluck, render
+from midiconv.devices.jack.library import open_client
 from midiconv.engine import Engine
 from midiconv.midi.protocol import NOTE_OFF, NOTE_ON, STATUS_MASK
 from tests.support.command import MIDICONV
@@ -159,7 +160,7 @@ def _join():
 
     jack.set_error_function(lambda _message: None)  # it complains until the server is up
     with contextlib.suppress(jack.JackOpenError):
-        return jack.Client("soak", no_start_server=True)
+        return open_client("soak")
 
 
 def main():

@@ -13,6 +13,7 @@ import mido
 import numpy as np
 import pytest
 
+from midiconv.devices.jack.library import open_client
 from tests.support.command import MIDICONV
 from tests.support.takes import RATE
 
@@ -69,8 +70,9 @@ class JackServer(contextlib.ExitStack):
         self.start()
         return self
 
-    def start(self, rate=RATE):
-        options = f"-n {self.name} --no-realtime --sync -t 2000 -d dummy -r {rate} -p {PERIOD}"
+    def start(self, rate=RATE, waits_for_clients=True):
+        sync = "--sync" if waits_for_clients else ""
+        options = f"-n {self.name} --no-realtime {sync} -t 2000 -d dummy -r {rate} -p {PERIOD}"
         self.process = self.spawn(["jackd", *options.split()], stdout=subprocess.DEVNULL)
         self._probe = self.client("probe")  # returns once the server answers
 
@@ -96,7 +98,7 @@ class JackServer(contextlib.ExitStack):
     def client(self, name):
         def connect():
             with contextlib.suppress(self._jack.JackOpenError):
-                return self._jack.Client(name, no_start_server=True, servername=self.name)
+                return open_client(name, servername=self.name)
 
         self._clients.append(self.enter_context(contextlib.closing(wait_for(connect))))
         return self._clients[-1]

@@ -37,8 +37,9 @@ _NO_HARDWARE = {
 }
 _JACK_PROGRAM = ("pw-jack", sys.executable, Path(__file__).with_name("jack_program.py"))
 _MEASURE_CYCLE = """
-import contextlib, jack, queue
-with contextlib.closing(jack.Client("ruler", no_start_server=True)) as client:
+import contextlib, queue
+from midiconv.devices.jack.library import open_client
+with contextlib.closing(open_client("ruler")) as client:
     cycles = queue.SimpleQueue()
     client.set_process_callback(cycles.put)
     client.activate()
@@ -104,7 +105,7 @@ class PipeWireServer(contextlib.ExitStack):
         return process
 
     def objects(self, kind=""):
-        dump = _tool("pw-dump", check=False)
+        dump = run_tool("pw-dump", check=False)
         found = json.JSONDecoder().raw_decode(dump)[0] if dump else []
         return [each for each in found if each.get("type", "").endswith(kind)]
 
@@ -123,14 +124,14 @@ class PipeWireServer(contextlib.ExitStack):
             "priority.session": priority,
             "object.linger": True,
         }
-        _tool("pw-cli", "create-node", "adapter", json.dumps(properties))
+        run_tool("pw-cli", "create-node", "adapter", json.dumps(properties))
         wait_for(lambda: len(self.ports(name, "-o")) == len(layout))
 
     def unplug(self, name):
-        _tool("pw-cli", "destroy", str(self.node(name)["id"]))
+        run_tool("pw-cli", "destroy", str(self.node(name)["id"]))
 
     def ports(self, node, side):
-        return [p for p in _tool("pw-link", side).splitlines() if p.startswith(f"{node}:")]
+        return [p for p in run_tool("pw-link", side).splitlines() if p.startswith(f"{node}:")]
 
     def play(self, name, audio):
         """Start to feed column N of `audio` to input N of an interface."""
@@ -140,7 +141,7 @@ class PipeWireServer(contextlib.ExitStack):
         process = self.spawn([*_JACK_PROGRAM, player, path], stdin=subprocess.PIPE)
         wait_for(lambda: len(self.ports(player, "-o")) == channels)
         for ends in zip(self.ports(player, "-o"), self.ports(name, "-i"), strict=True):
-            _tool("pw-link", *ends)
+            run_tool("pw-link", *ends)
         process.stdin.close()
         return process
 
@@ -150,7 +151,7 @@ class PipeWireServer(contextlib.ExitStack):
 
     def cycle_frames(self):
         """The size of the cycle that the server is really running, as a JACK client finds it."""
-        return int(_tool("pw-jack", sys.executable, "-c", _MEASURE_CYCLE))
+        return int(run_tool("pw-jack", sys.executable, "-c", _MEASURE_CYCLE))
 
     def start_jack_program(self):
         """A synth under `pw-jack`. Gives a function that lists the MIDI that it has got."""
@@ -163,7 +164,7 @@ class PipeWireServer(contextlib.ExitStack):
     def listen(self, settings, through=()):
         """For each `[audio]` section, the steady value on each of the inputs that it opens."""
         script = ["-m", "tests.support.steady_inputs", json.dumps(settings)]
-        return json.loads(_tool(*through, sys.executable, *script))
+        return json.loads(run_tool(*through, sys.executable, *script))
 
     def start_daemon(self, *options, through=()):
         """`midiconv run`, once it says that it is ready."""
@@ -177,7 +178,7 @@ class PipeWireServer(contextlib.ExitStack):
         return daemon
 
 
-def _tool(*command, check=True):
+def run_tool(*command, check=True):
     options = {"capture_output": True, "text": True, "timeout": PATIENCE_S}
     result = subprocess.run(command, check=False, cwd=Path(__file__).parents[2], **options)
     assert not (check and result.returncode), result.stderr

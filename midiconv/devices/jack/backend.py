@@ -11,9 +11,10 @@ from midiconv.devices.audience import Newcomer
 from midiconv.devices.audio_output import EARS, AudioOutput
 from midiconv.devices.audio_source import AudioSource
 from midiconv.devices.jack.control import JackControl
+from midiconv.devices.jack.library import is_pipewire, jack_module, open_client
 from midiconv.devices.jack.listeners import JackListeners
 from midiconv.devices.jack.output import JackOutput, find_destinations
-from midiconv.devices.jack.source import JackSource, is_pipewire, jack_module
+from midiconv.devices.jack.source import JackSource
 from midiconv.devices.midi.output import SETTLE_S, choose_port
 from midiconv.devices.pipewire.requests import block_request
 from midiconv.devices.quiet import quiet_libraries
@@ -137,7 +138,7 @@ class JackBackend:
         request = block_request(self._block_size) if is_pipewire() else contextlib.nullcontext()
         try:
             with quiet_libraries(), request:
-                client = self._client = self._jack.Client(self._config.port, no_start_server=True)
+                client = self._client = open_client(self._config.port)
                 self._midi = client.midi_outports.register(self._config.port)
                 self._outbox.clear()
                 client.set_process_callback(self._process)

@@ -4,7 +4,7 @@ import contextlib
 from collections.abc import Iterator
 from typing import Any
 
-from midiconv.devices.jack.source import jack_module
+from midiconv.devices.jack.library import jack_module, open_client
 from midiconv.devices.quiet import quiet_libraries
 from midiconv.errors import MidiconvError
 
@@ -15,7 +15,7 @@ def jack_client() -> Iterator[Any]:
     jack = jack_module()
     try:
         with quiet_libraries():
-            client = jack.Client("midiconv-setup", no_start_server=True)
+            client = open_client("midiconv-setup")
     except jack.JackError as error:
         raise MidiconvError(
             "No JACK server is running: start one, or under PipeWire put `pw-jack` before "

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any
 
 from midiconv.config.schema import ControlConfig
-from midiconv.devices.jack.source import jack_module
+from midiconv.devices.jack.library import jack_module
 from midiconv.devices.midi.input import MAX_QUEUED
 from midiconv.devices.midi.output import choose_port
 from midiconv.errors import MidiconvError, Unavailable

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from midiconv.devices.audio_output import EARS
-from midiconv.devices.jack.source import choose_ports, jack_module, port_label
+from midiconv.devices.jack.library import jack_module
+from midiconv.devices.jack.source import choose_ports, port_label
 from midiconv.errors import Unavailable
 
 

@@ -1,7 +1,6 @@
 """Live input from JACK's ports, through JACK-Client."""
 
 import contextlib
-import functools
 from collections.abc import Sequence
 from typing import Any, Literal
 
@@ -9,36 +8,12 @@ import numpy as np
 
 from midiconv.config.schema import AudioConfig
 from midiconv.devices.audio_source import AUTO_CHANNELS, BlockHandler
+from midiconv.devices.jack.library import is_pipewire, jack_module
 from midiconv.devices.matching import matching
 from midiconv.devices.portaudio.device import Direction
 from midiconv.errors import MidiconvError, Unavailable, quoted
 
 MAX_PERIOD = 8192
-
-
-def jack_module() -> Any:
-    try:
-        import jack
-    except ImportError as error:
-        raise MidiconvError(
-            'audio.backend = "jack" needs JACK-Client: pip install JACK-Client.'
-        ) from error
-    except OSError as error:
-        raise MidiconvError(
-            "The JACK library is missing: install it (Debian: sudo apt install jackd2)."
-        ) from error
-    jack.set_error_function(lambda _: None)  # it would print several lines at every retry
-    jack.set_info_function(lambda _: None)
-    return jack
-
-
-@functools.cache
-def is_pipewire() -> bool:
-    """Whether the JACK library is PipeWire's."""
-    try:
-        return "PipeWire" in jack_module().version_string()
-    except AttributeError:  # not every JACK library has that call
-        return False
 
 
 def choose_ports(client: Any, wanted: str, direction: Direction) -> list[str]:
