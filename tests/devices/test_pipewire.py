@@ -1,6 +1,7 @@
 """Live, on a real PipeWire server: through its ALSA device and through its JACK layer."""
 
 import signal
+import sys
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from midiconv.demo.string import Pluck, render
 from tests.support.command import midiconv
 from tests.support.jack_rig import wait_for
 from tests.support.live import HELD_BEND, ON_JACK, controls, status, stop
-from tests.support.pipewire_rig import STEREO, pro_audio
+from tests.support.pipewire_rig import STEREO, pro_audio, run_tool
 from tests.support.takes import RATE, assert_left_at_rest, keys, read_midi
 
 SURROUND = ("FL", "FR", "FC", "LFE", "RL", "RR")
@@ -55,6 +56,13 @@ def test_input_n_is_exactly_input_n(pipewire, layer, layout):
         through=LAYERS[layer][0],
     )
     assert heard == [pytest.approx(levels(number, 1)[0], abs=1e-6) for number in numbers]
+
+
+def test_a_late_cycle_counts_as_a_dropout_under_the_jack_layer(pipewire):
+    """The count is what brings All Notes Off. Load adds dropouts, so it may take several tries."""
+    pipewire.plug("guitar")
+    command = ("pw-jack", sys.executable, "-m", "tests.support.late_cycles", "0.3", "1.5")
+    wait_for(lambda: run_tool(*command) == "[0, 1]\n")
 
 
 def test_the_default_goes_by_its_alsa_names_too(pipewire):

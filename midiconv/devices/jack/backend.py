@@ -14,6 +14,7 @@ from midiconv.devices.jack.control import JackControl
 from midiconv.devices.jack.library import is_pipewire, jack_module, open_client
 from midiconv.devices.jack.listeners import JackListeners
 from midiconv.devices.jack.output import JackOutput, find_destinations
+from midiconv.devices.jack.pulse import Pulse
 from midiconv.devices.jack.source import JackSource
 from midiconv.devices.midi.output import SETTLE_S, choose_port
 from midiconv.devices.pipewire.requests import block_request
@@ -25,9 +26,6 @@ NO_SERVER = "No JACK server is running: start one, or under PipeWire use `pw-jac
 # Far more than one cycle makes. It only bounds the queue while the server stands still.
 MAX_QUEUED = 4096
 FLUSH_TIMEOUT_S = 1.0
-# Before 0.3.71, PipeWire's JACK layer does not say that the server has gone: the cycles just
-# stop. Checks are counted, not timed, so that a suspended process sees no loss. This is about 2 s.
-MAX_IDLE_CHECKS = 10
 
 
 class JackBackend:
@@ -44,7 +42,7 @@ class JackBackend:
         block_size: int = AudioConfig().block_size,
     ) -> None:
         self._block_size = block_size
-        self._idle_checks = 0
+        self._pulse: Pulse | None = None  # only under PipeWire
         self.port = ""
         self.send_at: Callable[[bytes, int], None] | None = self._queue
         self._jack = jack_module()
@@ -64,7 +62,8 @@ class JackBackend:
         self._queue(message, 0)
 
     def tend_port(self, close_audio: Callable[[], None]) -> bool:
-        self._check_pulse()
+        if self._client is not None and self._pulse and self._pulse.has_stopped():
+            self._on_shutdown(None, "")
         if self._server_died:
             if self._source and self._source.is_open:
                 return False  # the input's watch is about to find out
@@ -127,14 +126,8 @@ class JackBackend:
         self._ears = ()
         self._server_died = False
 
-    def _check_pulse(self) -> None:
-        if self._client is not None and is_pipewire():
-            self._idle_checks += 1
-            if self._idle_checks > MAX_IDLE_CHECKS:
-                self._on_shutdown(None, "")
-
     def _join(self) -> None:
-        self._idle_checks = 0
+        self._pulse = Pulse() if is_pipewire() else None
         request = block_request(self._block_size) if is_pipewire() else contextlib.nullcontext()
         try:
             with quiet_libraries(), request:
@@ -177,7 +170,6 @@ class JackBackend:
         self._outbox.append((message, frame))
 
     def _process(self, frames: int) -> None:
-        self._idle_checks = 0
         self._midi.clear_buffer()
         for port in self._ears:
             port.get_array().fill(0)
@@ -193,6 +185,9 @@ class JackBackend:
                     offset = min(max(offset, frame), frames - 1)  # JACK wants them in order
                     self._midi.write_midi_event(offset, message)
                     outbox.popleft()
+        client, pulse = self._client, self._pulse
+        if client is not None and pulse and pulse.beat(frames, client.last_frame_time):
+            self._on_xrun(0)
 
     def _on_xrun(self, _delay_us: float) -> None:
         if source := self._source:
