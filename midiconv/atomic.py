@@ -3,7 +3,7 @@
 import contextlib
 import os
 import secrets
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import BinaryIO
 
@@ -43,6 +43,23 @@ def check_free(path: Path, overwrite: bool) -> None:
     """Raise now what writing there would raise for a name that is taken."""
     with _blamed_on(path):
         _check_free(path, overwrite)
+
+
+def check_distinct(outputs: Iterable[Path], sources: Iterable[Path], source_is: str) -> None:
+    """No source is replaced, even by force, and no two outputs share a name."""
+    taken = {_identity(path): source_is for path in sources}
+    for path in outputs:
+        if what := taken.get(_identity(path)):
+            raise MidiconvError(f"{path} is {what}. Give the new file another name or folder.")
+        taken[_identity(path)] = "wanted for two of the new files"
+
+
+def _identity(path: Path) -> object:
+    """The same for a file under any of its names, also on a disk that ignores letter case."""
+    with contextlib.suppress(OSError):
+        if (status := path.stat()).st_ino:  # some network drives number no file
+            return status.st_dev, status.st_ino
+    return os.path.realpath(path).casefold()
 
 
 class _Draft:

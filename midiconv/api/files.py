@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from midiconv.api.dating import Dater
 from midiconv.api.track_names import track_names
-from midiconv.atomic import write_together
+from midiconv.atomic import check_distinct, write_together
 from midiconv.config.changing import with_monitor
 from midiconv.config.reach import below_the_range
 from midiconv.config.schema import Config
@@ -67,7 +67,7 @@ def convert_file(
     with AudioFile(Path(source)) as audio, contextlib.ExitStack() as files:
         path = Path(destination) if destination else midi_path(audio.path)
         outputs = [path, Path(render)] if render else [path]
-        _check_distinct(audio.path, *outputs)
+        check_distinct(outputs, [audio.path], "the recording itself")
         drafts = files.enter_context(write_together(outputs, overwrite=overwrite))
         config = with_monitor(config or Config(), enabled=False)
         writer: MidiFileWriter | ChannelTracks
@@ -103,14 +103,6 @@ def _engine_for(audio: AudioFile, config: Config, hindsight: bool) -> Engine:
         return Engine(config, audio.sample_rate, audio.channels, hindsight)
     except MidiconvError as error:
         raise MidiconvError(f"{audio.path}: {error}") from error
-
-
-def _check_distinct(recording: Path, *outputs: Path) -> None:
-    taken = {os.path.realpath(recording): "the recording itself"}
-    for output in outputs:
-        if what := taken.get(os.path.realpath(output)):
-            raise MidiconvError(f"{output} is {what}. Give the new file another name.")
-        taken[os.path.realpath(output)] = "the MIDI file too"
 
 
 def _reported(audio: AudioFile, progress: Progress | None) -> Iterator[Block]:

@@ -1,19 +1,18 @@
 """`midiconv analyze`."""
 
 import contextlib
-import os
 import sys
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from midiconv.atomic import write_atomically
+from midiconv.atomic import check_distinct, write_atomically
 from midiconv.cli.options import SettingOptions, setting_options
 from midiconv.cli.progress import abort, progress_bar
-from midiconv.errors import MidiconvError, needing_matplotlib
+from midiconv.errors import needing_matplotlib
 from midiconv.process import on_stop_signal
 
 if TYPE_CHECKING:
@@ -62,7 +61,7 @@ def analyze(
         limit = MAX_INTERVAL_SEMITONES
         raise click.UsageError(f"--interval must be from -{limit} to {limit} semitones.")
     config = settings.load().config
-    _check_distinct([file, against], plot, csv)
+    check_distinct(filter(None, (plot, csv)), filter(None, (file, against)), "the recording itself")
     write_plot = _plotter() if plot else None
     on_stop_signal(abort)
     with contextlib.ExitStack() as files:
@@ -87,14 +86,6 @@ def analyze(
         _print_tables(take, comparison)
     for path in filter(None, (plot, csv)):
         click.echo(f"Wrote {path}", err=True)
-
-
-def _check_distinct(inputs: Sequence[Path | None], *outputs: Path | None) -> None:
-    taken = {os.path.realpath(path): "the recording itself" for path in inputs if path}
-    for output in filter(None, outputs):
-        if what := taken.get(os.path.realpath(output)):
-            raise MidiconvError(f"{output} is {what}. Give the new file another name.")
-        taken[os.path.realpath(output)] = "the plot too"
 
 
 def _plotter() -> Callable[..., None]:

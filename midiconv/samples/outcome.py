@@ -1,14 +1,12 @@
 """What a job has made and has to say, and writing it with no loss of any file."""
 
-import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
 from midiconv.analysis.series import Series
-from midiconv.atomic import check_free, write_together
-from midiconv.errors import MidiconvError
+from midiconv.atomic import check_distinct, check_free, write_together
 from midiconv.files.sample_file import wav_bytes
 from midiconv.samples.looping import Loop
 from midiconv.samples.sound import Sound
@@ -45,13 +43,9 @@ def wav_path(source: Path, folder: Path) -> Path:
     return folder / f"{source.stem}.wav"
 
 
-def check_outputs(outputs: Iterable[Path], sources: Iterable[Path], force: bool) -> None:
-    """No source is replaced, even by force, and no two outputs share a name."""
-    taken: dict[object, str] = {_identity(path): "one of the recordings" for path in sources}
+def check_outputs(outputs: Collection[Path], sources: Iterable[Path], force: bool) -> None:
+    check_distinct(outputs, sources, "one of the recordings")
     for path in outputs:
-        if what := taken.get(_identity(path)):
-            raise MidiconvError(f"{path} is {what}. Give the new files another name or folder.")
-        taken[_identity(path)] = "wanted for two of the new files"
         check_free(path, force)
 
 
@@ -61,12 +55,3 @@ def write(outcome: Outcome, sources: Sequence[Path], force: bool) -> None:
     with write_together(list(outcome.files), overwrite=force) as files:
         for file, data in zip(files, outcome.files.values(), strict=True):
             file.write(data)
-
-
-def _identity(path: Path) -> object:
-    """The same for a file under any of its names."""
-    try:
-        status = path.stat()
-    except OSError:
-        return os.path.realpath(path).casefold()
-    return status.st_dev, status.st_ino

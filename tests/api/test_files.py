@@ -72,8 +72,12 @@ def test_silence_gives_an_empty_file_and_says_so(frames, tmp_path):
 
 def test_the_recording_is_never_overwritten(riff_file):
     before = riff_file.read_bytes()
-    with pytest.raises(MidiconvError, match="the recording itself"):
-        convert_file(riff_file, riff_file, overwrite=True)
+    other_name = riff_file.with_suffix(".WAV")  # as on a disk that ignores letter case
+    if not other_name.exists():
+        other_name.hardlink_to(riff_file)
+    for destination in (riff_file, other_name):
+        with pytest.raises(MidiconvError, match="the recording itself"):
+            convert_file(riff_file, destination, overwrite=True)
     assert riff_file.read_bytes() == before
 
 
