@@ -92,7 +92,12 @@ class Editor:
         flags = (layer for layer in layers if not layer.is_file)
         flagged = {key: layer.source for layer in flags for key in layer.settings}
         kept = {key: value for key, value in edits.items() if key in flagged}
-        self._apply(layers, name, kept)
+        try:
+            self._apply(layers, name, kept)
+        except MidiconvError as error:
+            raise MidiconvError(
+                f'"{name}" was saved in {target}, but cannot be chosen now. {error}'
+            ) from error
         self._layers, self._stored = layers, resolve(layers).config
         overruled = [*self.unsaved, *({"preset"} & settings.keys() & flagged.keys())]
         return [f"{key} is saved, but {flagged[key]} overrules it at a start." for key in overruled]

@@ -97,6 +97,14 @@ def test_a_saved_preset_sounds_the_same_from_the_file(daemon, path):
     assert "# my rig" in path.read_text() and "# the pad" in path.read_text()
 
 
+def test_a_preset_that_is_saved_but_cannot_be_chosen_says_both(daemon, path):
+    path.write_text(f"{MINE}[audio]\nchannel = 9")
+    with pytest.raises(MidiconvError, match=r'"mine" was saved in .*live.toml, but .*channel 9'):
+        ask("", "save", name="mine")
+    assert "mine" in load_config(path).presets and status()["preset"] != "mine"
+    stop(daemon)
+
+
 def test_mute_record_and_the_lists(daemon, guitar, recorder, config_home):
     folder = Path(ask("", "record", on=True)["folder"])
     assert folder.is_relative_to(config_home) and status()["records"]
