@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from midiconv.samples.aligning import aligned
+from midiconv.samples.defaults import SMOOTHNESS_S
 from midiconv.samples.layer import Layer, layer_of
 from midiconv.samples.looping import CannotLoop, Loop, closed, find_loop, turned_for
 from midiconv.samples.matching import centroid_hz
-from midiconv.samples.retuning import DEFAULT_SMOOTHNESS_S, Retuning
+from midiconv.samples.retuning import Retuning
 from midiconv.samples.sound import Sound, ramp
 
 # Playing harder is louder and brighter. Libraries often even out the levels, so an octave of
@@ -67,7 +68,7 @@ def stack_of(layers: Sequence[Layer]) -> Stack:
 
 
 def _in_tune(layer: Layer) -> Layer:
-    retuning = Retuning(layer.sound, [layer.note], 1.0, DEFAULT_SMOOTHNESS_S)
+    retuning = Retuning(layer.sound, [layer.note], 1.0, SMOOTHNESS_S)
     return layer_of(retuning.applied(layer.sound), layer.note.concert_pitch_hz)
 
 

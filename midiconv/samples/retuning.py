@@ -15,7 +15,6 @@ from midiconv.samples.partials import partials
 from midiconv.samples.sound import Audio, Sound, ramp, smoothed
 from midiconv.samples.warping import read_at
 
-DEFAULT_SMOOTHNESS_S = 0.05
 # The correction fades over this time outside each note.
 EDGE_S = 0.02
 # It is halved where the note is this far below its loudest, and the pitch is half noise.

@@ -16,11 +16,12 @@ from midiconv import load_config
 from midiconv.notes import parse_note
 from midiconv.samples import matching
 from midiconv.samples.aligning import aligned
+from midiconv.samples.defaults import SMOOTHNESS_S
 from midiconv.samples.jobs import align, build, match, retune
 from midiconv.samples.layer import layer_of
 from midiconv.samples.modulation import Modulation
 from midiconv.samples.notes import find_notes
-from midiconv.samples.retuning import DEFAULT_SMOOTHNESS_S, Retuning
+from midiconv.samples.retuning import Retuning
 from midiconv.samples.sound import load
 from tests.benchmarks.script import run, table
 from tests.samples import tones
@@ -29,7 +30,7 @@ from tests.support.strings import hertz
 ROUNDS = 3
 OUT = Path("unwritten")
 MATCH = match.Options(0.25, 0.17, "linear", None)
-RETUNE = retune.Options(1, DEFAULT_SMOOTHNESS_S, 440)
+RETUNE = retune.Options(1, SMOOTHNESS_S, 440)
 
 
 def quietly(_share):

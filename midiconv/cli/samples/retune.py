@@ -13,6 +13,7 @@ from midiconv.cli.samples.running import (
     plot_option,
     run_job,
 )
+from midiconv.samples.defaults import SMOOTHNESS_S
 
 
 @click.command(short_help="Put each note of a recording in tune.")
@@ -29,7 +30,7 @@ from midiconv.cli.samples.running import (
 @click.option(
     "--smoothness",
     type=Number(10, 10_000),
-    default=50,
+    default=round(1000 * SMOOTHNESS_S),
     show_default=True,
     metavar="MS",
     help="Quicker changes stay. From 500 up, vibrato does.",
