@@ -110,6 +110,12 @@ def test_a_played_note_shows_with_its_bend(daemon, guitar, page):
     assert status()["muted"]
 
 
+def test_a_note_below_the_range_is_explained(daemon, guitar, page):
+    page.wait_until_live()
+    guitar.start(render([Pluck(0.1, 1.5, 33)], RATE))
+    wait_for(lambda: "A1 was heard, which is below the range" in page["notice-text"].text)
+
+
 @pytest.mark.slow
 def test_a_chord_shows_and_panic_ends_it(jack_server, guitar, page):
     jack_server.start_daemon(*ON_JACK, "--chords")

@@ -4,6 +4,7 @@ import { connect } from "./connection.js";
 import { findDevices } from "./devices.js";
 import { byId, setAttribute, setText } from "./dom.js";
 import { meter } from "./meter.js";
+import { showLowNote } from "./low-note.js";
 import { showNotes } from "./notes.js";
 import { watchPresets } from "./presets.js";
 import { showRoll } from "./roll.js";
@@ -20,7 +21,7 @@ const VIEWS = ["play", "sound", "settings"];
 const store = new Store();
 const level = meter(byId("level"), store);
 // Each takes a status, or null when there is none.
-const displays = [level, showTuner, showNotes, showRoll, showTransport, showTakes];
+const displays = [level, showTuner, showNotes, showLowNote, showRoll, showTransport, showTakes];
 let builtFrom = null;
 let isLive = false;
 
