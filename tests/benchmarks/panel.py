@@ -68,10 +68,16 @@ AUDIENCES = {
 }
 
 
+def has_realtime_thread(pid):
+    threads = (int(path.name) for path in Path(f"/proc/{pid}/task").iterdir())
+    return any(os.sched_getparam(thread).sched_priority for thread in threads)
+
+
 @click.command()
 @click.option("--seconds", default=20, show_default=True, help="For each row, in each round.")
 @click.option("--rounds", default=3, show_default=True)
-def main(seconds, rounds):
+@click.option("--realtime/--no-realtime", default=True, help="The audio thread's priority.")
+def main(seconds, rounds, realtime):
     spans = defaultdict(list)
     with tempfile.TemporaryDirectory() as home:
         os.environ.update(
@@ -79,11 +85,14 @@ def main(seconds, rounds):
         )
         os.environ.update(JACK_DEFAULT_SERVER=f"midiconv-{os.getpid()}", JACK_NO_START_SERVER="1")
         timings = Path(home, "timings.npy")
-        with JackServer() as server:
+        with JackServer(realtime) as server:
             guitar, lap = Guitar(server), render(riff(38), RATE)
             command = [sys.executable, "-m", "tests.benchmarks.timed_daemon", timings, "run"]
-            server.spawn([*command, "--device", "guit", *ON_JACK], stdout=subprocess.DEVNULL)
+            options = ("--device", "guit", *ON_JACK)
+            daemon = server.spawn([*command, *options], stdout=subprocess.DEVNULL)
             wait_for(lambda: status().get("state") == "playing")
+            if realtime and not has_realtime_thread(daemon.pid):
+                raise click.ClickException("Real-time priority is not allowed: use --no-realtime.")
             with Panel() as panel:
                 for name, audience in list(AUDIENCES.items()) * rounds:
                     with audience(panel):

@@ -58,6 +58,10 @@ class JackServer(contextlib.ExitStack):
     The price: a client that dies without leaving, or that cannot answer, halts it for 20 s.
     """
 
+    def __init__(self, realtime=False):
+        super().__init__()
+        self._priority = "--realtime" if realtime else "--no-realtime"
+
     def __enter__(self):
         require(shutil.which("jackd"), "jackd")
         import jack
@@ -72,7 +76,7 @@ class JackServer(contextlib.ExitStack):
 
     def start(self, rate=RATE, waits_for_clients=True):
         sync = "--sync" if waits_for_clients else ""
-        options = f"-n {self.name} --no-realtime {sync} -t 2000 -d dummy -r {rate} -p {PERIOD}"
+        options = f"-n {self.name} {self._priority} {sync} -t 2000 -d dummy -r {rate} -p {PERIOD}"
         self.process = self.spawn(["jackd", *options.split()], stdout=subprocess.DEVNULL)
         self._probe = self.client("probe")  # returns once the server answers
 
