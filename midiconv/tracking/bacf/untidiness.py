@@ -10,6 +10,7 @@ from midiconv.tracking.events import START
 TIDY = 0
 UNTIDY = -1  # and has been for UNTIDY_MS
 DOUBTED = -2  # the note that starts now may be a blend of several strings
+SLOW = -3  # an attack is still so rough that its note would be doubted
 
 # One string repeats better than this once its attack is over, and has a note by then.
 TIDY_MISMATCH = 0.12
@@ -23,6 +24,8 @@ MISSING_SHARE = 0.05
 DOUBTED_MISMATCH = 0.17
 # Two strings can mimic a third period for a moment, which then explains little of their start.
 CHANCE_NOISE = 0.7
+# By this age even a guitar's lowest string has shown a clean period, if it has one.
+SLOW_MS = 20
 
 
 @kernel
@@ -40,7 +43,11 @@ def tidiness(string: String) -> int:
         string.untidy_ms = max(string.untidy_ms - 2, 0)  # strings that beat are tidy now and then
         return TIDY
     string.untidy_ms = (string.untidy_ms + 1) % UNTIDY_MS
-    return TIDY if string.untidy_ms else UNTIDY
+    if string.untidy_ms == 0:
+        return UNTIDY
+    attack = string.attack
+    is_slow = attack.open and attack.age_ms >= SLOW_MS and attack.mismatch > DOUBTED_MISMATCH
+    return SLOW if is_slow else TIDY
 
 
 @kernel

@@ -6,7 +6,7 @@ from midiconv.dsp.compiler import entry_point, kernel
 from midiconv.dsp.history import highest
 from midiconv.dsp.records import Samples
 from midiconv.tracking.bacf.reports import Report
-from midiconv.tracking.bacf.untidiness import DOUBTED, UNTIDY
+from midiconv.tracking.bacf.untidiness import DOUBTED, SLOW, UNTIDY
 from midiconv.tracking.chords import grid
 from midiconv.tracking.chords.faintness import faintness, watch_levels
 from midiconv.tracking.chords.following import end_still_notes, follow_lead, follow_notes
@@ -80,7 +80,7 @@ def _track_frames(hearing: Hearing, voices: Sequence[Voice]) -> None:
         else:
             watch_levels(hearing, voices)
             weigh(hearing.keys, answers, faintness(hearing))
-    if vigil.backlog == 0:
+    if not (vigil.backlog or vigil.standby_ms):
         end_still_notes(hearing, voices)
         start_struck_notes(hearing, voices)
         follow_notes(hearing, voices)
@@ -89,7 +89,7 @@ def _track_frames(hearing: Hearing, voices: Sequence[Voice]) -> None:
 @kernel
 def _hear_lead(hearing: Hearing, voices: Sequence[Voice], told: Report) -> None:
     lead = hearing.lead
-    if told.kind in (UNTIDY, DOUBTED):
+    if told.kind in (SLOW, UNTIDY, DOUBTED):
         lead.doubted = told.kind == DOUBTED
         rouse(hearing, voices, told)
         return

@@ -30,6 +30,7 @@ class Vigil:
 
     on_demand: bool  # only while the period tracker finds the wave untidy
     awake: bool
+    standby_ms: float  # for which it still listens without having the say
     backlog: int  # frames that it has yet to hear
     quiet_ms: float
     tidy_ms: float

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.history import HISTORY_LENGTH, past
 from midiconv.tracking.bacf.reports import Report
+from midiconv.tracking.bacf.untidiness import SLOW
 from midiconv.tracking.chords.faintness import LEVEL_RATE
 from midiconv.tracking.chords.grid import FRAME_MS, HOP, KEYS, LOWEST_KEY, SETTLED_MS
 from midiconv.tracking.chords.keys import forget, mark_answered
@@ -26,6 +27,9 @@ BEFORE_MS = 10
 MOST_REPLAYED = (HISTORY_LENGTH - LONGEST) // HOP - KEPT_FRAMES - 1
 # It catches up by hearing this many frames in each millisecond, so that no block takes long.
 CATCH_UP_FRAMES = 2
+# While an attack is slow, it listens but has no say: it would play a pick's touch. If the note
+# is then doubted, it has nothing to catch up. It sleeps again this long after the last report.
+STANDBY_MS = 3 * FRAME_MS
 
 
 @kernel
@@ -38,6 +42,10 @@ def keep_vigil(hearing: Hearing, voices: Sequence[Voice]) -> None:
     vigil.crowded |= _count_settled(voices) > 1
     if not vigil.on_demand:
         vigil.awake = vigil.quiet_ms <= QUIET_MS
+    elif vigil.standby_ms:
+        vigil.standby_ms -= FRAME_MS
+        if vigil.standby_ms == 0:
+            _fall_asleep(hearing)
     elif vigil.awake and vigil.tidy_ms > (CROWDED_MS if vigil.crowded else TIDY_MS):
         _hand_back(hearing, voices, sounding)
     if vigil.awake:
@@ -51,7 +59,7 @@ def keep_vigil(hearing: Hearing, voices: Sequence[Voice]) -> None:
 def is_alert(hearing: Hearing) -> bool:
     """Whether the network has the say. If not, the period tracker has it alone."""
     vigil = hearing.vigil
-    return not vigil.on_demand or (vigil.awake and vigil.backlog == 0)
+    return not vigil.on_demand or (vigil.awake and not (vigil.backlog or vigil.standby_ms))
 
 
 @kernel
@@ -65,6 +73,8 @@ def trust_lead(hearing: Hearing, voices: Sequence[Voice], told: Report) -> None:
         hearing.lead.waiting, voice.first_peak = False, 0.0
         hearing.playing_level *= (note.peak / hearing.playing_level) ** LEVEL_RATE
         _note_has_its_stroke(hearing, voice)
+        if hearing.vigil.standby_ms:
+            _fall_asleep(hearing)
     elif not note.sounding:
         return
     note.sounding = voice.led = told.kind != END
@@ -75,9 +85,12 @@ def trust_lead(hearing: Hearing, voices: Sequence[Voice], told: Report) -> None:
 
 @kernel
 def rouse(hearing: Hearing, voices: Sequence[Voice], told: Report) -> None:
-    """Take the period tracker's word that the wave is untidy."""
+    """Take the period tracker's word that the wave is untidy, or that an attack is slow."""
     vigil, voice = hearing.vigil, voices[hearing.lead.voice]
-    vigil.tidy_ms = 0.0
+    if told.kind != SLOW:
+        vigil.tidy_ms = vigil.standby_ms = 0.0
+    elif vigil.standby_ms or not vigil.awake:
+        vigil.standby_ms = STANDBY_MS
     if vigil.awake:
         return
     onset, start = told.played, hearing.lead.start.played
@@ -115,7 +128,16 @@ def _note_has_its_stroke(hearing: Hearing, voice: Voice) -> None:
 @kernel
 def _hand_back(hearing: Hearing, voices: Sequence[Voice], sounding: int) -> None:
     """Sleep, unless a note sounds that the period tracker does not have."""
-    hearing.vigil.awake = sounding > 0
+    if sounding == 0:
+        _fall_asleep(hearing)
     for index in range(len(voices)):
         if voices[index].led:
-            hearing.vigil.awake, hearing.lead.voice = False, index
+            hearing.lead.voice = index
+            _fall_asleep(hearing)
+
+
+@kernel
+def _fall_asleep(hearing: Hearing) -> None:
+    """A stroke that it last heard coming must not hold up the period tracker's notes."""
+    hearing.vigil.awake, hearing.vigil.standby_ms, hearing.vigil.backlog = False, 0.0, 0
+    hearing.keys.struck.fill(0)

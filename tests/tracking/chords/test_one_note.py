@@ -8,6 +8,7 @@ import pytest
 from midiconv.demo.string import Move, Pluck, render
 from midiconv.tracking.bacf.tracker import BacfTracker
 from midiconv.tracking.choice import uses_network
+from midiconv.tracking.events import START
 from midiconv.tracking.settings import StringSettings, TrackerSettings
 from tests.support.takes import RATE
 from tests.tracking.chords.hearing import OPEN_C, OPEN_E, OPEN_G, hear, pitch_at, strum, tracker_for
@@ -71,6 +72,29 @@ def test_clean_notes_are_the_period_trackers_alone():
     plain = BacfTracker(TrackerSettings((StringSettings(36, 88),)), RATE)
     assert tracker.process(audio) == plain.process(audio) != []
     assert not tracker._hearing.network.answers.any()
+
+
+def rattling(plucks, level, seed):
+    """The first pluck starts in a burst of noise, which hides its period for a while."""
+    audio = render(plucks, RATE)
+    times = np.arange(len(audio)) / RATE - plucks[0].start_s
+    noise = np.random.default_rng(seed).normal(size=len(audio))
+    noise = np.convolve(noise, np.hanning(24) / 3, "same")
+    return (audio + level * noise * np.exp(-np.abs(times) / 0.05) * (times > 0)).astype(np.float32)
+
+
+@pytest.mark.parametrize(("key", "level"), [(64, 0.11), (67, 0.11), (69, 0.11), (67, 0.09)])
+def test_asking_the_network_does_not_delay_a_rattling_note(key, level):
+    audio = rattling([Pluck(0.3, 0.4, key), Pluck(0.9, 0.3, key + 7)], level, seed=key)
+    tracker = tracker_for(chords=False)
+    plain = BacfTracker(TrackerSettings((StringSettings(36, 88),)), RATE)
+    asked, alone = (
+        [(event.semitone, event.time) for event in each.process(audio) if event.kind == START]
+        for each in (tracker, plain)
+    )
+    assert asked == alone and [semitone for semitone, _ in asked] == [key, key + 7]
+    assert tracker._hearing.network.answers.any()
+    assert not tracker._hearing.keys.struck.any()  # or higher notes would wait for that stroke
 
 
 def test_the_network_sleeps_again_once_the_playing_is_tidy():
