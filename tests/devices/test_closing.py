@@ -15,11 +15,21 @@ def closes(use, through=(), **audio):
     return run_tool(*through, sys.executable, *script) == "closed\n"
 
 
-@on_jack
-def test_a_busy_process_leaves_jackd(jack_server, use):
+@pytest.fixture
+def hasty_jackd(jack_server):
+    """As users run it. A synchronous server lets a late callback finish before it closes."""
     jack_server.kill()
     jack_server.start(waits_for_clients=False)
+    return jack_server
+
+
+@on_jack
+def test_a_busy_process_leaves_jackd(hasty_jackd, use):
     assert closes(use, backend="jack")
+
+
+def test_a_busy_process_closes_portaudio_on_jackd(hasty_jackd):
+    assert closes("as_setting_up", backend="portaudio", device="system")
 
 
 @on_jack
