@@ -1,6 +1,5 @@
 """Serving the panel until Ctrl-C or SIGTERM."""
 
-import contextlib
 import signal
 import socket
 from collections.abc import Callable
@@ -32,8 +31,14 @@ def serve(
         h11_max_incomplete_event_size=MAX_HEADER_BYTES,
         timeout_graceful_shutdown=SHUTDOWN_S,
     )
-    # uvicorn stops on either signal, and then raises it again.
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with contextlib.suppress(KeyboardInterrupt):
-        ready()
-        uvicorn.Server(config).run([listener])
+    server = uvicorn.Server(config)
+
+    def stop(*_: object) -> None:
+        server.should_exit = True
+
+    # For the time before uvicorn takes the signals, and after, when it raises them again. A
+    # KeyboardInterrupt could be lost in an import, or leave asyncio half made.
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, stop)
+    ready()
+    server.run([listener])

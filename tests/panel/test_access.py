@@ -3,6 +3,7 @@
 import contextlib
 import os
 import pty
+import signal
 import socket
 import subprocess
 import sys
@@ -164,6 +165,24 @@ def test_the_journal_does_not_get_the_token():
             printed += output.read()
     assert "service address" in printed
     assert token_file().read_text().strip() not in printed
+
+
+STOPPED_EARLY = """
+import signal, socket, sys, weakref
+from midiconv.panel.server import serve
+
+def ready():  # An exception that a signal raises in a finalizer is lost, as it is in an import.
+    weakref.finalize(set(), signal.raise_signal, int(sys.argv[1]))
+
+serve(socket.create_server(("127.0.0.1", 0)), "127.0.0.1", "token", "", ready)
+"""
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+def test_a_stop_while_the_server_is_starting_ends_it_quietly(how):
+    command = [sys.executable, "-c", STOPPED_EARLY, str(int(how))]
+    result = subprocess.run(command, capture_output=True, timeout=PATIENCE_S, check=False)
+    assert (result.returncode, result.stderr) == (0, b"")
 
 
 def test_ipv6():
