@@ -95,7 +95,8 @@ class Editor:
         try:
             self._apply(layers, name, kept)
         except MidiconvError as error:
-            raise MidiconvError(
+            kind = ConfigError if isinstance(error, ConfigError) else MidiconvError
+            raise kind(
                 f'"{name}" was saved in {target}, but cannot be chosen now. {error}'
             ) from error
         self._layers, self._stored = layers, resolve(layers).config

@@ -105,6 +105,13 @@ def test_a_preset_that_is_saved_but_cannot_be_chosen_says_both(daemon, path):
     stop(daemon)
 
 
+def test_a_saved_preset_that_a_flag_rules_out_is_a_wrong_setting(daemon, path):
+    path.write_text(f"{MINE}[midi]\nvelocity_max = 2")
+    with pytest.raises(ConfigError, match=r'"mine" was saved in .*velocity_m'):
+        ask("", "save", name="mine")
+    stop(daemon)
+
+
 def test_mute_record_and_the_lists(daemon, guitar, recorder, config_home):
     folder = Path(ask("", "record", on=True)["folder"])
     assert folder.is_relative_to(config_home) and status()["records"]
