@@ -158,7 +158,6 @@ def _spawn(stack, command):
 def _join():
     import jack
 
-    jack.set_error_function(lambda _message: None)  # it complains until the server is up
     with contextlib.suppress(jack.JackOpenError):
         return open_client("soak")
 
