@@ -67,10 +67,13 @@ def sfz_text(stacks: Sequence[Stack], files: Mapping[Path, str], playing: Playin
         "xf_cccurve": "gain",  # the layers are in phase, so their amplitudes add
         **dict(_modulation(playing.modulation)),
     }
-    lines = ["// Made by midiconv samples build."]
+    # Without the hint, sfizz holds only the start of each sample, and ends a note that outruns its
+    # disk thread, as happens in an offline render.
+    control: Opcodes = {"hint_ram_based": 1}
     if cc != PRESSURE:
-        lines += [_header("control", {f"set_cc{cc}": LOUDEST_AT})]
-    lines += [_header("global", shared)]
+        control[f"set_cc{cc}"] = LOUDEST_AT
+    lines = ["// Made by midiconv samples build."]
+    lines += [_header("control", control), _header("global", shared)]
     splits = [-1, *((a.key + b.key) // 2 for a, b in pairwise(stacks)), MAX_KEY]
     for stack, (below, highest) in zip(stacks, pairwise(splits), strict=True):
         keys: Opcodes = {"lokey": below + 1, "hikey": highest, "pitch_keycenter": stack.key}

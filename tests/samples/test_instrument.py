@@ -1,6 +1,7 @@
 """Built instruments, played by sfizz."""
 
 import shlex
+import shutil
 
 import mido
 import numpy as np
@@ -37,10 +38,14 @@ def build(recordings, sfz, *options):
     return result
 
 
-def play(sfz, messages, seconds):
+def load(sfz):
     player = pysfizz.Synth(RATE, BLOCK)
     assert player.load_sfz_file(sfz)
-    synth, waiting, blocks = player._synth, list(messages), []
+    return player._synth
+
+
+def play(synth, messages, seconds):
+    waiting, blocks = list(messages), []
     for first in range(0, round(seconds * RATE), BLOCK):
         while waiting and waiting[0].time * RATE < first + BLOCK:
             message = waiting.pop(0)
@@ -71,7 +76,7 @@ def test_a_guitar_swell_grows_louder_and_brighter_with_no_phasing(recordings, tm
     assert (command, run) == ("midiconv", "run")
     assert "1 note" in midiconv("convert", take, *flags).stdout
 
-    audio = play(sfz, read_midi(take.with_suffix(".mid")), seconds)
+    audio = play(load(sfz), read_midi(take.with_suffix(".mid")), seconds)
     assert np.abs(cents_off(audio, key, 0.8, 6.5, span_s=0.5)).max() < 6
     parts = [between(audio, at_s, at_s + 0.8) for at_s in (2, 3.7, 5.6)]
     brightness = [band_db(part, 600, 4000) - band_db(part, 100, 600) for part in parts]
@@ -84,6 +89,13 @@ def test_a_guitar_swell_grows_louder_and_brighter_with_no_phasing(recordings, tm
     assert (rough[1:] / rough[:-1]).max() < 2
 
 
+def test_a_note_plays_on_without_waiting_for_the_disk(recordings, tmp_path):
+    build(recordings, tmp_path / "a.sfz")
+    synth = load(tmp_path / "a.sfz")
+    shutil.rmtree(tmp_path / "a-samples")
+    assert np.abs(cents_off(play(synth, held(57), 3), 57, 0.3, 2.9)).max() < 3
+
+
 def test_keys_bends_and_the_controller_follow_the_settings(recordings, tmp_path):
     sfz = tmp_path / "bowed.sfz"
     built = build(recordings, sfz, "--preset", "lead", "--set", "controllers.envelope=2")
@@ -91,11 +103,11 @@ def test_keys_bends_and_the_controller_follow_the_settings(recordings, tmp_path)
     assert (tmp_path / "bowed-samples" / "soft one.wav").exists()
     assert "sample=bowed-samples/très fort" in sfz.read_text("utf-8")
     for key in (45, 64, 65, 80):
-        assert np.abs(cents_off(play(sfz, held(key), 1), key, 0.3, 0.9)).max() < 3
-    bent = play(sfz, held(57, mido.Message("pitchwheel", pitch=4096)), 1)
+        assert np.abs(cents_off(play(load(sfz), held(key), 1), key, 0.3, 0.9)).max() < 3
+    bent = play(load(sfz), held(57, mido.Message("pitchwheel", pitch=4096)), 1)
     assert np.abs(cents_off(bent, 63, 0.3, 0.9)).max() < 3
     soft, loud = (
-        play(sfz, held(57, mido.Message("control_change", control=2, value=value)), 1).std()
+        play(load(sfz), held(57, mido.Message("control_change", control=2, value=value)), 1).std()
         for value in (56, 127)
     )
     assert loud > 4 * soft > 0
@@ -106,7 +118,7 @@ def test_a_performance_is_put_back_at_its_depths(depth, recordings, tmp_path):
     performance = saved(tmp_path / "solo.wav", bowed(69.2, 6, vibrato=30))
     options = ("--performance", performance, "--vibrato", depth, "--detune", depth)
     build(recordings, tmp_path / "a.sfz", *options, "--pitch-envelope", 0)
-    audio = play(tmp_path / "a.sfz", held(69), 3)
+    audio = play(load(tmp_path / "a.sfz"), held(69), 3)
     cents = cents_off(audio, 69, 0.5, 2.8, span_s=0.01)
     played = cents_off(bowed(69, 6, vibrato=30 * depth), 69, 0.5, 2.8, span_s=0.01)
     assert cents.mean() == pytest.approx(20 * depth, abs=3)
@@ -118,5 +130,5 @@ def test_a_performance_is_put_back_at_its_depths(depth, recordings, tmp_path):
 def test_a_scoop_is_put_back(recordings, tmp_path):
     scoop = render([Pluck(0.1, 2, 68.55, moves=(Move(0.05, 69, 0.4),))], RATE)
     build(recordings, tmp_path / "a.sfz", "--performance", saved(tmp_path / "solo.wav", scoop))
-    cents = cents_off(play(tmp_path / "a.sfz", held(69), 2), 69, 0.05, 1.8, span_s=0.05)
+    cents = cents_off(play(load(tmp_path / "a.sfz"), held(69), 2), 69, 0.05, 1.8, span_s=0.05)
     assert cents[0] < -25 and abs(cents[-1]) < 4

@@ -79,7 +79,9 @@ def harmonics_db(audio, hz, count=8):
 
 def cents_off(audio, pitch, start_s, end_s, span_s=0.2):
     """Of the fundamental, in each span."""
-    phase = np.unwrap(np.angle(harmonic(audio, hertz(pitch), start_s, end_s)))
+    fundamental = harmonic(audio, hertz(pitch), start_s, end_s)
+    assert np.abs(fundamental).min() > 1e-6, "silence has no pitch"
+    phase = np.unwrap(np.angle(fundamental))
     step = round(span_s / 0.01)
     return 1200 * np.log2(1 + (phase[step:] - phase[:-step]) / (2 * np.pi * span_s * hertz(pitch)))
 
