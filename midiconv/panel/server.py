@@ -1,6 +1,5 @@
-"""Serving the panel until Ctrl-C or SIGTERM."""
+"""Serving the panel until it is told to stop."""
 
-import signal
 import socket
 from collections.abc import Callable
 
@@ -9,6 +8,7 @@ import uvicorn
 from midiconv.panel.connections import Connection
 from midiconv.panel.guard import Guard
 from midiconv.panel.routes import make_app
+from midiconv.process import on_stop_signal
 
 MAX_HEADER_BYTES = 16_384
 SHUTDOWN_S = 1
@@ -33,12 +33,11 @@ def serve(
     )
     server = uvicorn.Server(config)
 
-    def stop(*_: object) -> None:
+    def stop() -> None:
         server.should_exit = True
 
     # For the time before uvicorn takes the signals, and after, when it raises them again. A
     # KeyboardInterrupt could be lost in an import, or leave asyncio half made.
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, stop)
+    on_stop_signal(stop)
     ready()
     server.run([listener])

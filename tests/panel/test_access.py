@@ -174,11 +174,12 @@ from midiconv.panel.server import serve
 def ready():  # An exception that a signal raises in a finalizer is lost, as it is in an import.
     weakref.finalize(set(), signal.raise_signal, int(sys.argv[1]))
 
+signal.signal(signal.SIGHUP, signal.SIG_DFL)  # the tests may run under nohup
 serve(socket.create_server(("127.0.0.1", 0)), "127.0.0.1", "token", "", ready)
 """
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
 def test_a_stop_while_the_server_is_starting_ends_it_quietly(how):
     command = [sys.executable, "-c", STOPPED_EARLY, str(int(how))]
     result = subprocess.run(command, capture_output=True, timeout=PATIENCE_S, check=False)
