@@ -24,6 +24,10 @@ MOST_TRIM = 2.0
 HAS_ENERGY_DB = 40.0
 THIRDS_HZ = 1000 * 2 ** (np.arange(-15, 14) / 3)
 EDGES_HZ = np.r_[THIRDS_HZ * 2 ** (-1 / 6), THIRDS_HZ[-1] * 2 ** (1 / 6)]
+# Levels are read as by an analyser, through Butterworth band-passes of this order. With hard edges,
+# a few cents of tuning would move a partial from one band to the next.
+ANALYSER_ORDER = 3
+THIRD_Q = 1 / (2 ** (1 / 6) - 2 ** (-1 / 6))
 
 
 class Response(NamedTuple):
@@ -66,10 +70,9 @@ def filtered(sound: Sound, through: Response) -> Sound:
 def thirds_db(sound: Sound) -> Series:
     """The level in each third of an octave, while it sounds."""
     size = _size(sound)
-    bands = np.searchsorted(EDGES_HZ, np.fft.rfftfreq(size, 1 / sound.rate))
-    return np.asarray(
-        10 * np.log10(np.bincount(bands, _spectrum(sound, size), len(EDGES_HZ) + 1)[1:-1] + 1e-15)
-    )
+    ratios = np.fft.rfftfreq(size, 1 / sound.rate)[1:] / THIRDS_HZ[:, None]
+    passed = 1 / (1 + np.square(THIRD_Q * (ratios - 1 / ratios)) ** ANALYSER_ORDER)
+    return np.asarray(10 * np.log10(passed @ _spectrum(sound, size)[1:] + 1e-15))
 
 
 def worst_db(levels_db: Series, wanted_db: Series, source_db: Series) -> float:

@@ -96,15 +96,16 @@ def accuracy_row(files):
         made, own = (tones.harmonics_db(tones.between(each, 0.6, 3), hertz(key)) for each in pair)
         levels.append(np.abs(made - own).max())
     after, before = np.max(swings, axis=0)
-    figures = (max(cents), before, after, max(levels), worst_match(sounds), worst_match(tuned))
+    matches = (worst_match(sounds, each) for each in (tones.analyser_db, tones.hard_thirds_db))
+    figures = (max(cents), before, after, max(levels), *matches)
     name = f"{files[0].parent.name.title()} {files[0].stem.partition('_')[0]}"
     return [name, *(f"{figure:.1f}" for figure in figures)]
 
 
-def worst_match(sounds):
+def worst_match(sounds, measure):
     def error(source, target):
         result = matching.filtered(source, matching.response(source, target, *MATCH[:3]))
-        return matching.worst_db(*map(matching.thirds_db, (result, target, source)))
+        return matching.worst_db(*(measure(each.audio) for each in (result, target, source)))
 
     return max(itertools.starmap(error, itertools.permutations(sounds, 2)))
 
@@ -115,7 +116,7 @@ def main(folder):
     files = sorted(folder.glob("*/[A-G]*_*.*"))
     groups = itertools.groupby(files, lambda file: (file.parent, file.stem.partition("_")[0]))
     notes = [list(layers) for _, layers in groups]
-    heading = ["Note", "Cents", "Swing before", "After", "Harmonics", "Match", "Match, retuned"]
+    heading = ["Note", "Cents", "Swing before", "After", "Harmonics", "Match", "Hard edges"]
     click.echo(table(heading, map(accuracy_row, notes)) + "\n")
     click.echo(table(["Command", "Slowest", "Median", "Time against soxr"], speed_rows(notes)))
 

@@ -1,39 +1,28 @@
+from itertools import permutations
+
 import numpy as np
 import pytest
 
-from midiconv.samples.matching import filtered, response
+from midiconv.samples.matching import filtered, response, thirds_db
 from midiconv.samples.sound import load
 from tests.samples.tones import (
     RATE,
     RECORDED,
-    band_db,
-    between,
+    analyser_db,
     bowed,
+    hard_thirds_db,
     harmonic,
     needs_recordings,
+    saved,
     sound,
 )
+from tests.support.command import midiconv
 from tests.support.strings import hertz
 
-CENTRES_HZ = 1000 * 2 ** (np.arange(-10, 13) / 3)
 
-
-def thirds_db(audio):
-    """The mean over the stretches in which it sounds."""
-    parts = [
-        between(audio, at_s, at_s + 0.2) for at_s in np.arange(0, len(audio) / RATE - 0.2, 0.1)
-    ]
-    least = max(part.std() for part in parts) / 30
-    edges = [(hz / 2 ** (1 / 6), hz * 2 ** (1 / 6)) for hz in CENTRES_HZ]
-    levels = np.array(
-        [[band_db(part, *band) for band in edges] for part in parts if part.std() > least]
-    )
-    return 10 * np.log10(np.mean(10 ** (levels / 10), axis=0))
-
-
-def worst_db(source, target, length_s=0.25, smoothing=0.17, phase="linear"):
-    result = filtered(source, response(source, target, length_s, smoothing, phase))
-    own, wanted, reached = (thirds_db(each.audio) for each in (source, target, result))
+def worst_db(source, target, smoothing=0.17, phase="linear", measure=hard_thirds_db):
+    result = filtered(source, response(source, target, 0.25, smoothing, phase))
+    own, wanted, reached = (measure(each.audio) for each in (source, target, result))
     return np.abs(reached - wanted)[own > own.max() - 35].max()
 
 
@@ -72,3 +61,26 @@ def test_wide_smoothing_leaves_a_narrow_difference():
 def test_real_layers_match(source, target):
     sounds = (load(RECORDED / f"{name}.flac") for name in (source, target))
     assert worst_db(*sounds) < 2
+
+
+@needs_recordings
+@pytest.mark.parametrize(("source", "target"), list(permutations(["p", "mf", "f"], 2)))
+def test_real_layers_with_a_partial_on_a_bands_edge_match(source, target):
+    sounds = (load(RECORDED / f"cello/A2_{name}.flac") for name in (source, target))
+    assert worst_db(*sounds, measure=analyser_db) < 2
+
+
+def test_the_reported_levels_are_an_analysers():
+    tone = bowed(45, lead_s=0)[: round(3.5 * RATE)]
+    wanted = analyser_db(tone)
+    loud = wanted > wanted.max() - 40
+    assert thirds_db(sound(tone))[: len(wanted)][loud] == pytest.approx(wanted[loud], abs=1)
+
+
+@pytest.mark.parametrize(("pitch", "warns"), [(44.9, False), (48, True)])
+def test_only_another_note_brings_the_warning(pitch, warns, tmp_path):
+    source = saved(tmp_path / "source.wav", bowed(45.1))
+    target = saved(tmp_path / "target.wav", bowed(pitch, force=1, seed=1))
+    result = midiconv("samples", "match", source, target, "-o", tmp_path / "made.wav")
+    assert result.returncode == 0
+    assert ("is not matched" in result.stderr) == warns

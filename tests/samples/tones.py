@@ -5,12 +5,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 import soundfile
+from scipy import signal
 
 from midiconv.samples.sound import Sound
 from tests.support.strings import hertz
 from tests.support.takes import CORPUS
 
 RATE = 44_100
+THIRDS_HZ = 1000 * 2 ** (np.arange(-15, 13) / 3)
 RECORDED = CORPUS.with_name("samples")
 needs_recordings = pytest.mark.skipif(not RECORDED.is_dir(), reason=f"there is no {RECORDED}")
 
@@ -71,6 +73,27 @@ def band_db(audio, low_hz, high_hz, rate=RATE):
     power = np.abs(np.fft.rfft(wave * np.hanning(len(wave)))) ** 2 / len(wave) ** 2
     hz = np.fft.rfftfreq(len(wave), 1 / rate)
     return 10 * np.log10(power[(hz >= low_hz) & (hz < high_hz)].sum())
+
+
+def _thirds():
+    return [(hz / 2 ** (1 / 6), hz * 2 ** (1 / 6)) for hz in THIRDS_HZ]
+
+
+def analyser_db(audio):
+    """Each third of an octave, through a Butterworth filter."""
+    filters = (signal.butter(3, band, "bandpass", fs=RATE, output="sos") for band in _thirds())
+    return 20 * np.log10([signal.sosfilt(each, np.ravel(audio)).std() for each in filters])
+
+
+def hard_thirds_db(audio):
+    """Each third of an octave between hard edges, over the stretches in which it sounds."""
+    starts_s = np.arange(0, len(audio) / RATE - 0.2, 0.1)
+    parts = [between(audio, at_s, at_s + 0.2) for at_s in starts_s]
+    least = max(part.std() for part in parts) / 30
+    levels = np.array(
+        [[band_db(part, *band) for band in _thirds()] for part in parts if part.std() > least]
+    )
+    return 10 * np.log10(np.mean(10 ** (levels / 10), axis=0))
 
 
 def harmonics_db(audio, hz, count=8):
