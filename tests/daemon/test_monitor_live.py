@@ -1,14 +1,13 @@
 """The monitor's output, from the daemon as a subprocess between real JACK ports."""
 
 import signal
-import sys
 
 import numpy as np
 import pytest
 
 from midiconv.daemon.control import ask
 from midiconv.demo.string import Pluck, render
-from tests.support.jack_rig import Headphones, wait_for
+from tests.support.jack_rig import BEAR_PAUSES, Headphones, wait_for
 from tests.support.live import ON_JACK, pluck, status, stop
 from tests.support.spectrum import pitch_near
 from tests.support.takes import RATE, keys
@@ -42,15 +41,14 @@ def test_the_monitor_plays_the_pitch_in_both_ears(backend, jack_server, guitar, 
     assert 'Monitor   "phones" (JACK), in the input\'s callback' in daemon.banner
 
 
-def test_an_output_with_a_stream_of_its_own(jack_server, guitar, monkeypatch):
-    program = (
-        "from midiconv.devices.portaudio import output_choice; "
-        "output_choice.shares_clock = lambda *_: False; "
-        "import runpy; runpy.run_module('midiconv', run_name='__main__')"
+def test_an_output_with_a_stream_of_its_own(jack_server, guitar):
+    patches = (
+        "from midiconv.devices.portaudio import output_choice",
+        "output_choice.shares_clock = lambda *_: False",
+        BEAR_PAUSES,
     )
-    monkeypatch.setattr("tests.support.jack_rig.MIDICONV", [sys.executable, "-c", program])
     phones = Headphones(jack_server)
-    daemon = jack_server.start_daemon("--monitor", *ON_PHONES, *A_FIFTH_UP)
+    daemon = jack_server.start_daemon("--monitor", *ON_PHONES, *A_FIFTH_UP, patches=patches)
     assert_sounds(guitar, phones, 57, 64)
     stop(daemon)
     assert "on its own clock" in daemon.banner

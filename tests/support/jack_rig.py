@@ -5,6 +5,7 @@ import os
 import shutil
 import subprocess
 import tempfile
+import threading
 import time
 from collections import deque
 from pathlib import Path
@@ -14,7 +15,7 @@ import numpy as np
 import pytest
 
 from midiconv.devices.jack.library import open_client
-from tests.support.command import MIDICONV
+from tests.support.command import MIDICONV, after, once_ready
 from tests.support.takes import RATE
 
 # Whole milliseconds. The tracker decides once a millisecond, so a take then meets those moments
@@ -23,6 +24,9 @@ PERIOD = 8 * RATE // 1000
 PATIENCE_S = 60
 # Far above any delay from load, and below the 20 s for which the server waits on a lost client.
 HALT_S = 10
+# The server stands still whenever a busy machine holds up one of its clients. A daemon would take
+# that for an unplug, end its note and strike it again.
+BEAR_PAUSES = "from midiconv.daemon.watches import input; input.STALL_S = input.PATIENT_S = 10"
 
 
 def require(present, what):
@@ -107,19 +111,14 @@ class JackServer(contextlib.ExitStack):
         self._clients.append(self.enter_context(contextlib.closing(wait_for(connect))))
         return self._clients[-1]
 
-    def spawn_daemon(self, *options):
-        command = [*MIDICONV, "run", "--device", "guit", "--set", "midi.api=jack", *options]
+    def spawn_daemon(self, *options, patches=(BEAR_PAUSES,)):
+        program = after(*patches) if patches else MIDICONV
+        command = [*program, "run", "--device", "guit", "--set", "midi.api=jack", *options]
         return self.spawn(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
 
-    def start_daemon(self, *options):
+    def start_daemon(self, *options, **how):
         """`midiconv run`, listening to the Guitar, once it says that it is ready."""
-        daemon = self.spawn_daemon(*options)
-        daemon.banner = ""
-        while not daemon.banner.endswith("Ready.\n"):
-            line = daemon.stdout.readline()
-            assert line, daemon.stderr.read()
-            daemon.banner += line
-        return daemon
+        return once_ready(self.spawn_daemon(*options, **how))
 
 
 def _end(process):
@@ -140,6 +139,7 @@ class Guitar:
         client = self.client = server.client("guitar")
         self._ports = [client.outports.register(name) for name in ("one", "two")]
         self.input = 2
+        self._turn = threading.Lock()
         self._left = np.zeros(0, np.float32)
         client.set_process_callback(self._process)
         client.activate()
@@ -151,8 +151,13 @@ class Guitar:
         self.start(audio)
         wait_for(lambda: not len(self._left))
 
+    def halting(self):
+        """A context in which its callback does not return, and so the server stands still."""
+        return self._turn
+
     def _process(self, frames):
-        inputs = [port.get_array() for port in self._ports]
+        with self._turn:
+            inputs = [port.get_array() for port in self._ports]
         inputs[0][:] = inputs[1][:] = 0
         if len(left := self._left):
             inputs[self.input - 1][: len(left)] = left[:frames]

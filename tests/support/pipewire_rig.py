@@ -11,7 +11,7 @@ from pathlib import Path
 import mido
 import numpy as np
 
-from tests.support.command import MIDICONV
+from tests.support.command import MIDICONV, once_ready
 from tests.support.jack_rig import PATIENCE_S, require, wait_for
 from tests.support.takes import RATE
 
@@ -169,13 +169,7 @@ class PipeWireServer(contextlib.ExitStack):
     def start_daemon(self, *options, through=()):
         """`midiconv run`, once it says that it is ready."""
         command = [*through, *MIDICONV, "run", *options]
-        daemon = self.spawn(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE)
-        daemon.banner = ""
-        while not daemon.banner.endswith("Ready.\n"):
-            line = daemon.stdout.readline()
-            assert line, daemon.stderr.read()
-            daemon.banner += line
-        return daemon
+        return once_ready(self.spawn(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE))
 
 
 def run_tool(*command, check=True):

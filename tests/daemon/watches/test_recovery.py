@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 from midiconv import Config
+from midiconv.demo.string import Pluck, render
 from midiconv.engine import Engine
 from midiconv.midi.protocol import NOTE_OFF, NOTE_ON
 from tests.support.jack_rig import PATIENCE_S, Guitar, Recorder, wait_for
-from tests.support.live import ON_JACK, controls, hold_a_bent_note, pluck, status, stop
+from tests.support.live import HELD_BEND, ON_JACK, controls, hold_a_bent_note, pluck, status, stop
 from tests.support.takes import RATE, RIFF_KEYS, assert_left_at_rest, keys
 
 
@@ -50,10 +51,10 @@ def test_the_jack_backend_outlives_its_server_and_takes_the_new_rate(jack_server
 @pytest.mark.slow
 def test_portaudio_exits_when_its_jack_server_dies(state, jack_server, guitar, recorder):
     if state == "playing":
-        daemon = jack_server.start_daemon()
+        daemon = jack_server.start_daemon(patches=())
         hold_a_bent_note(guitar, recorder)
     else:
-        daemon = jack_server.spawn_daemon("--device", "Scarlett")
+        daemon = jack_server.spawn_daemon("--device", "Scarlett", patches=())
         wait_for(status)
     jack_server.kill()
     try:
@@ -89,6 +90,21 @@ def test_an_input_that_goes_ends_its_note_and_plays_on_return(jack_server, guita
     assert status()["reconnects"] == 1
     stop(daemon)
     assert keys(recorder.messages) == [57, 64]
+    assert_left_at_rest(recorder.messages)
+
+
+def test_a_server_that_stands_still_ends_the_note_and_playing_resumes(
+    jack_server, guitar, recorder
+):
+    daemon = jack_server.start_daemon(*ON_JACK, patches=())
+    recorder.connect("midiconv:midiconv", "recorder:midi")
+    guitar.start(render(HELD_BEND, RATE))
+    wait_for(lambda: status()["pitch"])
+    with guitar.halting():
+        wait_for(lambda: status()["pitch"] is None)
+    guitar.start(render([Pluck(0.3, 20, 64)], RATE))
+    wait_for(lambda: 64 in keys(recorder.messages))
+    stop(daemon)
     assert_left_at_rest(recorder.messages)
 
 
