@@ -54,8 +54,8 @@ def _interrupt() -> None:
 
 
 def _show(heard: "TunerInput") -> None:
+    from midiconv.analysis.needle import Needle
     from midiconv.tuner.dial import dial_line, plain_line
-    from midiconv.tuner.needle import Needle
 
     click.echo(f"Listening to {heard.name}. A4 is {heard.concert_pitch_hz:g} Hz.", err=True)
     needle = Needle(heard.concert_pitch_hz, *heard.notes)

@@ -3,19 +3,17 @@
 import asyncio
 import contextlib
 import json
-import math
 import time
 from collections.abc import AsyncIterator, Iterator
 
 from midiconv.daemon.control import Message
 from midiconv.errors import MidiconvError
 from midiconv.panel.link import Link, Overloaded
+from midiconv.panel.tuning import Tuning
 
 MAX_LISTENERS = 16
 # The daemon answers at its tick, which sets the pace. This only rules out a busy loop.
 MIN_POLL_S = 0.02
-# A reading costs the daemon milliseconds.
-TUNER_EVERY_S = 0.1
 OFFLINE_EVERY_S = 1.0
 BUSY = "midiconv is busy, perhaps compiling or opening a device."
 
@@ -67,8 +65,7 @@ class Feed:
         if self._fetcher:
             self._fetcher.cancel()
         self._settings: Message = {}
-        self._tuner: Message | None = None
-        self._tuned_at = -math.inf
+        self._tuning = Tuning()
         self._uptime_s = 0.0
 
     async def _poll(self) -> None:
@@ -85,7 +82,7 @@ class Feed:
 
     async def _pass_on_status(self) -> None:
         now = time.monotonic()
-        wants_tuner = now - self._tuned_at >= TUNER_EVERY_S
+        wants_tuner = self._tuning.is_due(now)
         asking = asyncio.create_task(self._link.ask("status", tuner=wants_tuner, wait=False))
         while not (await asyncio.wait([asking], timeout=OFFLINE_EVERY_S))[0]:
             self._publish("offline", {"error": BUSY})
@@ -95,12 +92,12 @@ class Feed:
             self._forget()
         self._uptime_s = status["uptime_s"]
         if wants_tuner:
-            self._tuner, self._tuned_at = status["tuner"], now
+            self._tuning.take(status["tuner"], now)
         is_stale = self._settings.get("revision", -1) < status.get("revision", 0)
         if is_stale and (not self._fetcher or self._fetcher.done()):
             # Beside the polling, or a moving slider would halve the frame rate.
             self._fetcher = asyncio.create_task(self._pass_on_settings())
-        self._publish("status", {**status, "tuner": self._tuner})
+        self._publish("status", status | self._tuning.facts)
 
     async def _pass_on_settings(self) -> None:
         with contextlib.suppress(MidiconvError):  # the poller reports it, and tries again

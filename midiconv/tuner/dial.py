@@ -2,9 +2,9 @@
 
 import click
 
+from midiconv.analysis.needle import Reading
 from midiconv.analysis.tones import Tone
 from midiconv.notes import note_name
-from midiconv.tuner.needle import Reading
 
 IN_TUNE_CENTS = 1.0
 CLOSE_CENTS = 5.0

@@ -26,30 +26,38 @@ async def flood(scope, receive, send):
 
 
 @pytest.fixture
-def browser(monkeypatch):
-    """A connection to a server that soon loses patience, and those that the server still has."""
+def browser(monkeypatch, request):
+    """A connection to a server that soon loses patience, and those that the server still has.
+
+    Its first bytes are sent before the server starts, so that a busy machine cannot make them late.
+    """
     monkeypatch.setattr(connections, "PATIENCE_S", 0.3)
     options = {"http": connections.Connection, "lifespan": "off", "ws": "none", "log_config": None}
     server = uvicorn.Server(uvicorn.Config(flood, **options))
     listener = socket.create_server(("127.0.0.1", 0))
     thread = threading.Thread(target=server.run, args=([listener],))
-    thread.start()
     with socket.create_connection(listener.getsockname(), PATIENCE_S) as client:
+        client.sendall(request.param)
+        thread.start()
         yield client, server.server_state.connections
     server.should_exit = True
     thread.join()
 
 
+def sending(data):
+    return pytest.mark.parametrize("browser", [data], indirect=True, ids=[""])
+
+
+@sending(b"GET / HTTP/1.1\r\n")
 def test_a_request_that_never_ends_is_dropped(browser):
     client, _ = browser
-    client.sendall(b"GET / HTTP/1.1\r\n")
     with contextlib.suppress(ConnectionResetError):
         assert client.recv(1) == b""
 
 
+@sending(b"GET / HTTP/1.1\r\nHost: localhost\r\n\r\n")
 def test_a_browser_that_stops_reading_is_dropped(browser):
     client, still_open = browser
-    client.sendall(b"GET / HTTP/1.1\r\nHost: localhost\r\n\r\n")
     assert client.recv(1) == b"H"
     wait_for(lambda: not still_open)
 

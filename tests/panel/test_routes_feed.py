@@ -22,7 +22,8 @@ class Counter:
 
     def _status(self, request):
         self.asked.update(status=1, tuner=request["tuner"])
-        tuner = {"reading": self.asked["tuner"]} if request["tuner"] else None
+        tone = {"hz": 110, "concert_pitch_hz": 440, "range": [36, 88]}
+        tuner = tone if request["tuner"] else None
         return {"uptime_s": self.asked["status"], "revision": 0, "tuner": tuner, "x": "x" * 50_000}
 
     def _settings(self, _request):

@@ -4,12 +4,12 @@ import click
 import numpy as np
 import pytest
 
+from midiconv.analysis.needle import Needle, Reading
 from midiconv.analysis.tones import RecentAudio, Tone
 from midiconv.config.profiles import PROFILES
 from midiconv.demo.string import Pluck, render
 from midiconv.notes import parse_note
 from midiconv.tuner.dial import dial_line, plain_line
-from midiconv.tuner.needle import Needle, Reading
 from tests.support.strings import hertz, hum, noise, partials, with_bleed
 from tests.support.takes import RATE
 
