@@ -5,8 +5,9 @@ A class lists its fields as `float`, `int`, `bool`, another such class, or
 the record and uses the fields by name, and the type checker sees the class.
 """
 
+import functools
 import struct
-from typing import Any, TypeVar, get_args, get_origin, get_type_hints
+from typing import Any, TypeVar, cast, get_args, get_origin, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,15 +20,20 @@ _SCALARS = {float: np.float64, int: np.int64, bool: np.bool_}
 _CODES = {float: "d", int: "q", bool: "?"}
 
 
+@functools.cache
 def layout(record: type) -> np.dtype[Any]:
-    """The numpy type that holds the fields of this class."""
+    """The numpy type that holds the fields of this class.
+
+    It must be the same object each time. numba compares an equal one field by field at every
+    call, which takes several times as long as tracking a small block.
+    """
     hints = get_type_hints(record, include_extras=True)
     return np.dtype([(name, _field(hint)) for name, hint in hints.items()], align=True)
 
 
 def allocate(record: type[Record], count: int = 1) -> tuple[NDArray[Any], list[Record]]:
     """Zeroed records: as the array that compiled code takes, and one by one for Python."""
-    array = np.zeros(count, layout(record))
+    array = np.zeros(count, layout(cast(type, record)))
     return array, list(array.view(np.recarray))
 
 

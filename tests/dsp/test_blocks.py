@@ -18,6 +18,11 @@ def tone(period, length=600):
     return (np.sin(phase) + 0.5 * np.sin(2 * phase + 1)).astype(np.float32)
 
 
+def test_records_of_a_class_share_one_type_which_numba_knows_at_a_glance():
+    first, second = (allocate(history.History)[0] for _ in range(2))
+    assert first.dtype is second.dtype
+
+
 @pytest.mark.parametrize("lag", [1, 63, 64, 65, 200])
 def test_the_bit_count_is_the_number_of_samples_that_differ(lag):
     stream, signs = new(bitstream.Bitstream), np.sign(NOISE[:1600])
