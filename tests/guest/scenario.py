@@ -13,6 +13,8 @@ import threading
 import time
 from pathlib import Path
 
+from tests.guest.clock import never_idle
+
 PHRASE = [40, 45, 50, 55, 59, 64]
 HELD_KEY = 57
 PROCESSOR = {"NUMBA_CPU_NAME": "nehalem", "NUMBA_CPU_FEATURES": ""}
@@ -238,6 +240,7 @@ def main():
 def in_the_guest(steps):
     if not Path("/etc/script").is_symlink():
         sys.exit("This installs a service and unplugs sound cards: it is for the guest only.")
+    never_idle()
     try:
         steps()
     finally:
