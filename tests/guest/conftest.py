@@ -13,7 +13,7 @@ from tests.guest.stage import boot_command, stage
 
 PROGRAMS = ["qemu-system-x86_64", "busybox", "cpio", "kmod", "aplay", "systemctl", "apt-get"]
 # Only a guard against a hang, on a loaded machine.
-GUEST_TIMEOUT_S = 900
+GUEST_TIMEOUT_S = 1200
 
 
 class Seen(dict):
