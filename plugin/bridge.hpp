@@ -57,6 +57,7 @@ class Bridge {
       offline_ = offline_ || (mayBeRender() && pace_.lead() > kStartingLead);
       if (!await(nullptr, false) || !send(samples, frames)) return stall();
     }
+    if (keptUp && started_) spin(samples);
     if (await(samples, keptUp && started_) || !started_) return;
     ++request.lateBlocks;
     if ((answer_.flags & kSound) != 0) std::fill_n(samples, frames, 0.0F);
@@ -76,6 +77,8 @@ class Bridge {
   // that begins with sound must be known sooner, or its first notes come late.
   static constexpr double kOfflineLead = 0.25, kStartingLead = 0.02, kLongestPeriod = 0.2;
   static constexpr float kAudible = 0.001F;
+  static constexpr double kSpinSeconds = 500e-6;
+  static constexpr uint32_t kMostMisses = 4, kSpinAgainEvery = 32;
 
   [[nodiscard]] bool mayBeRender() const {
     return pace_.hasJustBegun() && health() != Health::kStalled;
@@ -105,6 +108,16 @@ class Bridge {
     return true;
   }
 
+  // A core that has gone to sleep takes about as long to wake as the worker does to answer, so
+  // the thread first stays awake. After a few misses it only tries now and then: the worker is
+  // slow, or needs this very core.
+  void spin(float* samples) {
+    if (++misses_ > kMostMisses && misses_ % kSpinAgainEvery != 0) return;
+    const double until = std::min(now() + kSpinSeconds, pace_.deadline());
+    while (collect(samples), answered_ != sent_ && now() < until) worker_.wait(0);
+    if (answered_ == sent_) misses_ = 0;
+  }
+
   // Whether every answer came in time. Live, a worker that has not `keptUp` is waited for only
   // out of the host's lead, and not for long: a render must get far enough ahead to be known.
   bool await(float* samples, bool keptUp) {
@@ -126,7 +139,7 @@ class Bridge {
       answered_ = sent_;
       started_ = false;
     }
-    while (worker_.receive(&answer_, sizeof answer_)) {
+    while (answered_ != sent_ && worker_.receive(&answer_, sizeof answer_)) {
       answered_ = std::max(answered_, answer_.end);
       started_ = true;
       if (answer_.end > droppedUpTo_) play(answer_.end == sent_ ? samples : nullptr);
@@ -156,7 +169,7 @@ class Bridge {
   Pace pace_;
   Packet<Answer> answer_{};
   uint64_t sent_ = 0, answered_ = 0, droppedUpTo_ = 0;  // in frames
-  uint32_t offset_ = 0, generation_ = 0;
+  uint32_t offset_ = 0, generation_ = 0, misses_ = 0;
   double keptUpAt_ = 0;
   bool offline_ = false, started_ = false, stalled_ = false, mustEnd_ = false;
 };

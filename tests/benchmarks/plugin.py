@@ -1,6 +1,7 @@
 """The bridge's cost, its delay and its late blocks: python -m tests.benchmarks.plugin."""
 
 import contextlib
+import ctypes
 import os
 import tempfile
 import time
@@ -18,6 +19,7 @@ from midiconv.plugin import building
 from midiconv.process import favour_audio_thread
 from midiconv.service.units import this_installation
 from tests.benchmarks.script import run, table
+from tests.plugin import probe
 from tests.plugin.clap_host import ClapHost
 from tests.plugin.faults import priorities, until, worker_of
 from tests.plugin.hosting import converted, tell
@@ -26,6 +28,7 @@ FRAMES = 128
 BLOCK_S = FRAMES / SAMPLE_RATE
 PLAYING_S, TURN_S = 20, 0.2
 HOST_PRIORITY = 80
+PRIORITY_WAIT_S = 3  # for the worker to take its own, if it may
 Audio = NDArray[np.float32]
 
 
@@ -35,13 +38,14 @@ class TimedHost(ClapHost):
     def __init__(self, file: Path) -> None:
         super().__init__(file, SAMPLE_RATE, FRAMES)
         self.spent: list[float] = []
-        self._untimed, self.call_process = self.call_process, self._timed
+        library = probe.build(file.parent, Path(__file__).with_name("stopwatch.cpp"))
+        kind = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_void_p, ctypes.c_void_p)
+        self._seconds_to_process = kind(("secondsToProcess", ctypes.CDLL(str(library))))
+        self.call_process = self._timed
 
     def _timed(self, *arguments: int) -> int:
-        began = time.perf_counter()
-        status: int = self._untimed(*arguments)
-        self.spent.append(time.perf_counter() - began)
-        return status
+        self.spent.append(self._seconds_to_process(*arguments))
+        return True
 
 
 def paced(audio: Audio) -> Iterator[Audio]:
@@ -124,6 +128,7 @@ def main(minutes: float) -> None:
         converted(audio[:SAMPLE_RATE])  # compiles, before this thread can starve the others
         with TimedHost(Path(folder) / "midiconv.clap") as host:
             until(host, lambda: host.get("State") == "Playing")
+            until(host, lambda: max(priorities(worker_of())), PRIORITY_WAIT_S)
             favour_audio_thread()
             with contextlib.suppress(PermissionError):
                 policy = os.SCHED_FIFO | os.SCHED_RESET_ON_FORK

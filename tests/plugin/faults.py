@@ -55,9 +55,9 @@ def eventually(condition, meanwhile=lambda: time.sleep(0.001), seconds=PATIENCE_
     return result
 
 
-def until(host, condition):
+def until(host, condition, seconds=PATIENCE_S):
     """The host plays silence meanwhile, live."""
-    return eventually(condition, lambda: host.play(np.zeros(1280), live=True))
+    return eventually(condition, lambda: host.play(np.zeros(1280), live=True), seconds)
 
 
 def bent_note(key=57, seconds=3.0):

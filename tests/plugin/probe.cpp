@@ -25,7 +25,7 @@ static auto outside(Call call) {
 extern "C" {
 struct {
   double now, haste;  // a wait that runs out moves `now` by its length times `haste`
-  int allocations, locks, noThreads, noMemory;
+  int allocations, locks, noThreads, noMemory, spins;
 } probe;
 
 void *__libc_malloc(size_t), *__libc_calloc(size_t, size_t), *__libc_realloc(void*, size_t);
@@ -61,7 +61,10 @@ static void pass(const timespec* span) {
 int ppoll(pollfd* files, nfds_t count, const timespec* limit, const sigset_t* mask) {
   if (!inside) return NEXT(ppoll)(files, count, limit, mask);
   const int ready = outside([&] { return NEXT(ppoll)(files, count, limit, mask); });
-  if (ready == 0) pass(limit);
+  static const timespec look{0, 1000};
+  const bool isSpin = limit->tv_sec == 0 && limit->tv_nsec == 0;
+  probe.spins += isSpin;
+  if (ready == 0) pass(isSpin ? &look : limit);
   return ready;
 }
 

@@ -24,7 +24,7 @@ ROOT = Path(__file__).parents[2]
 class Probe(ctypes.Structure):
     _fields_ = (
         *((name, c_double) for name in ("now", "haste")),
-        *((name, c_int) for name in ("allocations", "locks", "no_threads", "no_memory")),
+        *((name, c_int) for name in ("allocations", "locks", "no_threads", "no_memory", "spins")),
     )
 
 
@@ -62,9 +62,9 @@ class ProbedHost(ClapHost):
         return Heard(messages, np.concatenate(sound))
 
 
-def build(folder):
+def build(folder, source=ROOT / "tests/plugin/probe.cpp"):
     compiler, framework = building.find_tools()
-    source, library = Path(__file__).with_suffix(".cpp"), folder / "probe.so"
+    library = folder / f"{source.stem}.so"
     options = ["-std=c++17", "-shared", "-fPIC", "-isystem", framework]
     subprocess.run([*compiler, *options, source, "-ldl", "-o", library], check=True)
     return library

@@ -26,4 +26,6 @@ while packet := blocks.recv(1 << 16):
     end, _, events, flags = struct.unpack_from("=Q3I", packet)
     if events:
         time.sleep(3600)
+    if delay := os.environ.get("ANSWER_AFTER_S"):
+        time.sleep(float(delay))
     blocks.send(struct.pack("=Q3I4p", end, 1, 0, 0, bytes([0xB0, 1, flags])))

@@ -273,6 +273,15 @@ def tiny_blocks_while_the_worker_starts():
         assert len(heard) == len(silence(0.2)) and not any(heard & GAP), len(heard)
 
 
+def slower_than_a_spin():
+    with playing(f"export ANSWER_AFTER_S=0.002; {STAND_IN}") as host:
+        host.probe.spins = 0
+        assert until(host, lambda: host.probe.spins and host.get("State") == "Playing")
+        host.probe.haste, host.probe.spins = 1000, 0  # one look outlasts the spin
+        host.play(hum(128 * 2048 / RATE), blocks=2048, live=True)
+        assert 0 < host.probe.spins < 20, host.probe.spins
+
+
 def hung_in_a_render():
     with playing(STAND_IN) as host:
         worker = worker_of()
@@ -313,6 +322,10 @@ def test_a_frozen_worker_costs_one_deadline_and_its_notes_end(probed):
 @pytest.mark.parametrize("scenario", [lost_live, lost_in_a_render])
 def test_a_lost_worker_is_restarted_with_its_settings(probed, scenario, fault):
     probed(scenario, fault)
+
+
+def test_the_audio_thread_seldom_spins_for_a_slow_worker(probed):
+    probed(slower_than_a_spin)
 
 
 def test_a_missing_worker_holds_up_no_render_and_plays_once_it_is_back(probed):

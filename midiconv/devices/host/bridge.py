@@ -4,6 +4,7 @@ import socket
 import struct
 from collections import deque
 from collections.abc import Callable, Iterable
+from itertools import starmap
 
 import numpy as np
 from numpy.typing import NDArray
@@ -94,13 +95,15 @@ class Bridge:
             block = self._obey(packets.events_in(packet, count), block)
         self._hear(block)
         events = self._schedule.take(start, self.position)
-        self.port.send_all(events)
+        if events:
+            self.port.send_all(events)
         has_sound = self._sounded == frames
         head = ANSWER.pack(
             end, len(events), has_sound * packets.SOUND | self.refused * packets.REFUSED
         )
-        sound = self._sound[:frames].tobytes() if has_sound else b""
-        return b"".join([head, *(EVENT.pack(*event) for event in events), sound])
+        if events:
+            head += b"".join(starmap(EVENT.pack, events))
+        return head + self._sound[:frames].tobytes() if has_sound else head
 
     def _obey(self, events: Iterable[Event], block: NDArray[np.float32]) -> NDArray[np.float32]:
         """Hear the block up to each of the host's messages. Gives the rest of it."""
