@@ -23,10 +23,8 @@ from training.validation import EARLY_S, LATE_S, decoder_for
 CHANCE_FRAMES = round(1000 * LATE_S / FRAME_MS)
 EARLY_FRAMES = round(1000 * EARLY_S / FRAME_MS)
 LONGEST_OPTIONAL_S = 0.4
-# Log odds here are as the cues scale them. Most frames of most keys hold nothing, so only a few
-# of those are kept.
-BLANK_ODDS, BLANK_SHARE = -1.0, 0.002
-# A note is taken to have been played when its odds first reach a value drawn from this range.
+# A note is taken to have been played when its odds, as the cues scale them, first reach a value
+# drawn from this range.
 PLAYED_ODDS = (-0.2, 1.2)
 # In this share of clips, the playing level is still that of the start.
 SURPRISES = 0.15
@@ -68,9 +66,11 @@ def _listen(rng: Generator, clip: Clip) -> tuple[Samples, NDArray[np.bool_]]:
         state.playing_level = np.abs(clip.audio).max() * 10 ** rng.uniform(-0.5, 0.1)
     cues = np.zeros((frames, keys, decision.CUES + 1), np.float32)
     is_heard, start, latest = np.zeros(frames, bool), state.period.start, state.period.latest
+    planes, places = state.decision.planes.ravel(), np.arange(keys)[:, None] + decision.TAP_STARTS
     for frame in range(frames):
         decoder.process(clip.audio[frame * HOP : (frame + 1) * HOP])
-        cues[frame, :, :-1] = state.decision.cues[:, :keys].T
+        cues[frame, :, : len(decision.TAPS)] = planes[places]
+        cues[frame, :, len(decision.TAPS) : -1] = state.decision.common
         is_heard[frame] = state.scheduler.awake and state.peak >= state.gate_open
         key, age = start.semitone - state.activations.first_semitone, (frame + 1) * HOP - start.time
         if 0 <= key < keys and age < PERIOD_WAITS_MS * RATE / 1000 and latest.kind != END:
@@ -86,6 +86,7 @@ def _sorted(
     times_ms = FRAME_MS * (1 + np.arange(len(cues)))
     odds = np.maximum(cues[:, decision.STRUCK_ODDS], cues[:, decision.SETTLED_ODDS])
     since_ms, is_wrong = np.full(len(cues), np.inf), is_heard.copy()
+    is_blank = (odds < decision.BLANK_ODDS) & (cues[:, -1] == decision.ALONE)
     rights, opens = [], []
     for note, after in zip_longest(notes, notes[1:]):
         first = max(int(1000 * note.onset / FRAME_MS), 0)
@@ -103,14 +104,13 @@ def _sorted(
         else:
             rights.append(_with_since(cues[span], since_ms[span]))
             is_own = times_ms[span] < (1000 * after.onset + FRAME_MS if after else np.inf)
-            opens.append(is_heard[span] & is_own & (since_ms[span] > SHORTEST_REPEAT_MS))
+            opens.append(
+                (is_heard & ~is_blank)[span] & is_own & (since_ms[span] > SHORTEST_REPEAT_MS)
+            )
         is_wrong[max(first - EARLY_FRAMES, 0) : last + 1] = False
         if last < span.stop:
             since_ms[last + 1 :] = times_ms[last + 1 :] - times_ms[last]
-    is_blank = (odds < BLANK_ODDS) & (cues[:, -1] == decision.ALONE)
-    is_wrong &= (since_ms > SHORTEST_REPEAT_MS) & (
-        ~is_blank | (rng.random(len(cues)) < BLANK_SHARE)
-    )
+    is_wrong &= (since_ms > SHORTEST_REPEAT_MS) & ~is_blank
     return Chances(
         np.array(rights, np.float16).reshape(-1, CHANCE_FRAMES, cues.shape[1]),
         np.array(opens, bool).reshape(-1, CHANCE_FRAMES),

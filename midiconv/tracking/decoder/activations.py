@@ -6,7 +6,6 @@ from typing import Annotated
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.correlation import peak_of
 from midiconv.dsp.records import Samples
-from midiconv.tracking.decoder.decision import VERDICTS
 from midiconv.tracking.network import grid
 from midiconv.tracking.network.grid import FRAME_MS, KEYS
 
@@ -31,13 +30,11 @@ class Activations:
     age_ms: Annotated[Samples, KEYS]  # of the stroke
     share: Annotated[Samples, KEYS]
     evidence: Annotated[Samples, KEYS]
-    verdicts: Annotated[Samples, VERDICTS, KEYS]  # log odds for playing the key now
     answered: Annotated[Samples, KEYS]  # 1 while the stroke that is heard already has its note
     since_stroke_ms: Annotated[Samples, KEYS]
     ringing_ms: Annotated[Samples, KEYS]
     first_semitone: int  # the note that key 0 stands for
     keys: int
-    thresholds: Annotated[Samples, VERDICTS]  # that a verdict must pass
 
 
 @kernel
@@ -72,7 +69,6 @@ def pass_time(activations: Activations) -> None:
 @kernel
 def forget(activations: Activations) -> None:
     activations.since_stroke_ms.fill(math.inf)
-    activations.verdicts.fill(-math.inf)
     for row in (
         activations.struck,
         activations.sounding,

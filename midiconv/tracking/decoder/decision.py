@@ -12,10 +12,8 @@ import numpy as np
 
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.records import Samples
-from midiconv.dsp.vectors import LANES, load, store
-from midiconv.tracking.network.forward import LINEAR, RECTIFIED
+from midiconv.dsp.vectors import LANES, load, spread, total
 from midiconv.tracking.network.grid import KEYS
-from midiconv.tracking.network.simd import layer
 
 # The planes. `cues.py` fills them.
 (
@@ -54,12 +52,15 @@ ROW = KEYS + 2 * MARGIN
 TAP_STARTS = np.array([plane * ROW + MARGIN + interval for plane, interval in TAPS])
 CUES = len(TAPS) + COMMON
 WIDTH = 32
+_PADDED = -(-CUES // LANES) * LANES  # whole vectors
+# Log odds, as the cues scale them. Most keys lie below this in most frames.
+BLANK_ODDS = -1.0
 # Its two verdicts: on the network's word alone, and if the period tracker names the same key.
 ALONE, CONFIRMED = range(VERDICTS := 2)
 
 
 class Decision:
-    first: Annotated[Samples, WIDTH, CUES]
+    first: Annotated[Samples, WIDTH, _PADDED]
     first_bias: Annotated[Samples, WIDTH]
     second: Annotated[Samples, WIDTH, WIDTH]
     second_bias: Annotated[Samples, WIDTH]
@@ -67,24 +68,42 @@ class Decision:
     last_bias: Annotated[Samples, VERDICTS]
     planes: Annotated[Samples, PLANES, ROW]  # key 0 is at MARGIN
     common: Annotated[Samples, COMMON]
-    cues: Annotated[Samples, CUES, KEYS]
-    units: Annotated[Samples, 2, WIDTH, KEYS]  # scratch
+    thresholds: Annotated[Samples, VERDICTS]  # that a verdict must pass
+    cues: Annotated[Samples, _PADDED]  # scratch, as is the next
+    units: Annotated[Samples, 2, WIDTH]
 
 
 def set_up_decision(decision: Decision, weights: Mapping[str, Samples], is_low: bool) -> None:
     decision.common[LOW] = is_low
     for name, values in weights.items():
-        getattr(decision, name)[...] = values
+        getattr(decision, name)[..., : values.shape[-1]] = values
 
 
 @kernel
-def decide(decision: Decision, verdicts: Samples, keys: int) -> None:
-    cues, units = decision.cues, decision.units
+def is_blank(decision: Decision, key: int) -> bool:
+    """Whether the network has heard so little of a stroke that there is nothing to decide."""
+    planes, at = decision.planes, MARGIN + key
+    return bool(max(planes[STRUCK_ODDS, at], planes[SETTLED_ODDS, at]) < BLANK_ODDS)
+
+
+@kernel
+def decide(decision: Decision, key: int, verdict: int) -> float:
+    """The log odds for playing the key now."""
+    cues, units, planes = decision.cues, decision.units, decision.planes.reshape(-1)
     for tap in range(len(TAP_STARTS)):
-        for key in range(0, keys, LANES):
-            store(cues, tap * KEYS + key, load(decision.planes, TAP_STARTS[tap] + key))
+        cues[tap] = planes[TAP_STARTS[tap] + key]
     for cue in range(COMMON):
-        cues[len(TAP_STARTS) + cue].fill(decision.common[cue])
-    layer(decision.first, decision.first_bias, cues, units[0], keys, RECTIFIED)
-    layer(decision.second, decision.second_bias, units[0], units[1], keys, RECTIFIED)
-    layer(decision.last, decision.last_bias, units[1], verdicts, keys, LINEAR)
+        cues[len(TAP_STARTS) + cue] = decision.common[cue]
+    for unit in range(WIDTH):
+        units[0, unit] = max(decision.first_bias[unit] + _dot(decision.first[unit], cues), 0)
+    for unit in range(WIDTH):
+        units[1, unit] = max(decision.second_bias[unit] + _dot(decision.second[unit], units[0]), 0)
+    return float(decision.last_bias[verdict] + _dot(decision.last[verdict], units[1]))
+
+
+@kernel
+def _dot(weights: Samples, values: Samples) -> float:
+    sums = spread(0)
+    for at in range(0, len(values), LANES):
+        sums = sums + load(weights, at) * load(values, at)
+    return total(sums)  # type: ignore[no-any-return]

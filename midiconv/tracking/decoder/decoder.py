@@ -160,9 +160,9 @@ def _set_up(
     state.activations.keys = register.keys
     interpreted(forget)(state.activations)
     set_up_decision(state.decision, decision or read_weights(DECISION_WEIGHTS), register != GUITAR)
-    state.activations.thresholds[:] = THRESHOLDS[settings.response]
-    state.activations.thresholds[ALONE] += ALONE_CAUTION * (not settings.chords)
-    state.activations.thresholds[CONFIRMED] -= PERIOD_BONUS
+    state.decision.thresholds[:] = THRESHOLDS[settings.response]
+    state.decision.thresholds[ALONE] += ALONE_CAUTION * (not settings.chords)
+    state.decision.thresholds[CONFIRMED] -= PERIOD_BONUS
     state.lowest = string.lowest_semitone - first
     state.highest = string.highest_semitone - first
     state.gate_open = 10 ** (settings.gate_open_db / 20)

@@ -9,7 +9,6 @@ from midiconv.tracking.bacf.aperiodicity import APERIODIC, DOUBTED, SLOW
 from midiconv.tracking.bacf.reports import Report
 from midiconv.tracking.decoder.activations import take_answers
 from midiconv.tracking.decoder.cues import decades, gather_cues
-from midiconv.tracking.decoder.decision import decide
 from midiconv.tracking.decoder.hindsight import weigh_ahead
 from midiconv.tracking.decoder.monophonic import post_one_voice
 from midiconv.tracking.decoder.onsets import forget_touches, start_struck_notes
@@ -98,7 +97,6 @@ def _track_frames(state: DecoderState, voices: Sequence[Voice]) -> None:
             take_answers(state.activations, answers, decades(state.peak, last_peak))
             last_peak = state.peak
             gather_cues(state, answers)
-            decide(state.decision, state.activations.verdicts, state.activations.keys)
     if not (scheduler.backlog or scheduler.standby_ms):
         end_still_notes(state, voices)
         start_struck_notes(state, voices)

@@ -10,7 +10,6 @@ from typing import Annotated
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.records import Samples
 from midiconv.tracking.decoder.activations import Activations, chance, pass_time
-from midiconv.tracking.decoder.decision import ALONE, CONFIRMED
 from midiconv.tracking.network import grid
 from midiconv.tracking.network.grid import FRAME_MS, KEYS
 
@@ -27,7 +26,8 @@ LEAST_VOTES = 0.02
 SETTLED_SHARE = 0.8
 SCORE_THRESHOLD = 0.44
 CONFIRMED_SCORE = 0.35
-LOG_ODDS_PER_SCORE = 6
+# A key on an overtone of another note has no partial of its own, and needs this much more.
+OVERTONE_DOUBT = 0.22
 # The period tracker times and measures a lone note better, so it gets this long to speak first.
 PERIOD_FIRST_MS = 25
 # SOUNDING follows the string this late.
@@ -44,7 +44,7 @@ class Future:
 
 @kernel
 def weigh_ahead(future: Future, answers: Samples, activations: Activations) -> None:
-    """Call once a frame, in place of `take_answers` and the decision."""
+    """Call once a frame, in place of `take_answers`."""
     future.frame += 1
     _vote(future, answers, activations.keys)
     now = future.frame - AHEAD_FRAMES
@@ -56,16 +56,20 @@ def weigh_ahead(future: Future, answers: Samples, activations: Activations) -> N
             future.score[key] * (future.age_ms[key] < grid.STRUCK_MS),
             future.age_ms[key],
         )
-        is_sure = score > SCORE_THRESHOLD and age_ms >= PERIOD_FIRST_MS
-        for verdict, least in ((ALONE, SCORE_THRESHOLD), (CONFIRMED, CONFIRMED_SCORE)):
-            margin = LOG_ODDS_PER_SCORE * (score - least) * (is_sure or verdict == CONFIRMED)
-            activations.verdicts[verdict, key] = activations.thresholds[verdict] + margin
         activations.struck[key], activations.age_ms[key] = score, max(age_ms, 0.0)
         activations.evidence[key] = score > CONFIRMED_SCORE and not activations.answered[key]
         activations.sounding[key] = future.chances[
             (now + LAG_FRAMES) % RING_FRAMES, grid.SOUNDING, key
         ]
     pass_time(activations)
+
+
+@kernel
+def is_stroke(activations: Activations, key: int, is_confirmed: bool, is_overtone: bool) -> bool:
+    """In place of the decision. `is_confirmed` if the period tracker names the same key."""
+    least = CONFIRMED_SCORE if is_confirmed else SCORE_THRESHOLD
+    has_waited = is_confirmed or activations.age_ms[key] >= PERIOD_FIRST_MS
+    return bool(has_waited and activations.struck[key] > least + OVERTONE_DOUBT * is_overtone)
 
 
 @kernel

@@ -10,7 +10,8 @@ from midiconv.tracking.decoder.activations import (
     SHORTEST_REPEAT_MS,
     key_of,
 )
-from midiconv.tracking.decoder.decision import ALONE, CONFIRMED
+from midiconv.tracking.decoder.decision import ALONE, CONFIRMED, decide, is_blank
+from midiconv.tracking.decoder.hindsight import is_stroke
 from midiconv.tracking.decoder.partials import hertz
 from midiconv.tracking.decoder.scheduler import PERIODIC_MS
 from midiconv.tracking.decoder.state import DecoderState, newest_spectrum
@@ -29,10 +30,7 @@ from midiconv.tracking.network import grid
 PERIOD_WAITS_MS = 40
 # By this age it has named most slurs, and by twice that, which hindsight can wait, nearly all.
 SLUR_KNOWN_MS = 20
-# A key on an overtone of another note has no partial of its own. With hindsight it needs this
-# much more; live, the decision has weighed that.
-OVERTONES = (12, 19, 24)
-OVERTONE_DOUBT = 1.3
+OVERTONES = grid.PARTIALS[1:4]
 # Even in tidy playing, so low a chance of a note is a veto, once the network could have heard it.
 UNHEARD_MS = 15
 DENIED = 0.05
@@ -80,18 +78,20 @@ def forget_touches(state: DecoderState, voices: Sequence[Voice]) -> None:
 def _is_due(state: DecoderState, voices: Sequence[Voice], key: int, verdict: int) -> bool:
     """Whether a stroke that has no note yet is to get one now."""
     activations = state.activations
-    margin = activations.verdicts[verdict, key] - activations.thresholds[verdict]
-    if margin <= 0:
-        return False
-    if state.delay_frames and margin <= OVERTONE_DOUBT:
-        return not (
-            activations.answered[key] or _is_overtone(voices, activations.first_semitone + key)
-        )
+    if state.delay_frames:
+        if activations.evidence[key] == 0:
+            return False
+        is_overtone = _is_overtone(voices, activations.first_semitone + key)
+        return is_stroke(activations, key, verdict == CONFIRMED, is_overtone)
     # A key's quick strokes run together, and only the decision tells them apart. With one note at
     # a time, the period tracker must agree.
-    may_repeat = not state.delay_frames and (verdict == CONFIRMED or not state.one_note)
+    may_repeat = verdict == CONFIRMED or not state.one_note
     may_repeat &= activations.since_stroke_ms[key] > SHORTEST_REPEAT_MS
-    return may_repeat or not activations.answered[key]
+    if activations.answered[key] and not may_repeat:
+        return False
+    if verdict == ALONE and is_blank(state.decision, key):
+        return False
+    return bool(decide(state.decision, key, verdict) > state.decision.thresholds[verdict])
 
 
 @kernel

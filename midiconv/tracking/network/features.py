@@ -29,6 +29,7 @@ PLAYING_FADE = 10 ** (-1 / 20 * grid.FRAME_MS / 1000)
 LEAST_REFERENCE = 1e-6
 # Strings are out of tune by about this share, which blurs the teeth of a comb as they go up.
 TUNING_SPREAD = 0.009
+_NO_BIAS = np.zeros(2, np.float32)
 
 
 class View:
@@ -123,7 +124,7 @@ def _comb(features: Features, view: View, floor: np.float32, planes: Samples) ->
     roots = features.roots[: 2 * bins].reshape((2, bins))
     whole = _compress(spectrum.magnitudes[spectrum.newest], floor, roots[0])
     fresh = _compress(spectrum.fresh, floor, roots[1])
-    multiply_pair(roots, view.teeth[:bins], features.combs, features.keys)
+    multiply_pair(roots, _NO_BIAS, view.teeth[:bins], features.combs, features.keys)
     first = features.first_band
     combs, fresh_combs = planes[grid.COMB][first:], planes[grid.FRESH_COMB][first:]
     for key in range(features.keys):

@@ -11,7 +11,7 @@ from typing import Annotated
 import numpy as np
 
 from midiconv.dsp.compiler import kernel
-from midiconv.dsp.records import Samples
+from midiconv.dsp.records import Samples, Words
 from midiconv.dsp.vectors import LANES, load, store
 from midiconv.tracking.network.grid import (
     ANSWERS,
@@ -25,7 +25,7 @@ from midiconv.tracking.network.grid import (
     WIDTH,
 )
 from midiconv.tracking.network.register import Register
-from midiconv.tracking.network.simd import convolve, layer
+from midiconv.tracking.network.simd import GROUP, convolve, layer, list_used_rows, multiply_pair
 
 TAP_PLANES = np.array([plane for plane, _ in TAPS])
 TAP_INTERVALS = np.array([interval for _, interval in TAPS])
@@ -46,6 +46,9 @@ class Network:
     mix_bias: Annotated[Samples, BLOCKS, WIDTH]
     last: Annotated[Samples, ANSWERS, WIDTH]
     last_bias: Annotated[Samples, ANSWERS]
+    first_used: Annotated[Words, WIDTH // GROUP, 1 + len(TAPS)]  # the rows that are not pruned
+    gate_used: Annotated[Words, BLOCKS, 2 * MEMORIES // GROUP, 1 + WIDTH]
+    mix_used: Annotated[Words, BLOCKS, WIDTH // GROUP, 1 + MIXED]
     memories: Annotated[Samples, BLOCKS, MEMORIES, KEYS]
     taps: Annotated[Samples, len(TAPS), KEYS]  # scratch, as are the next two
     rows: Annotated[Samples, 2, MIXED, KEYS]  # a block reads one set, and writes the other
@@ -59,6 +62,11 @@ def set_up_network(network: Network, weights: Mapping[str, Samples], register: R
     network.first_band, network.keys = register.lowest_key - LOWEST_BAND, register.keys
     for name, values in weights.items():
         getattr(network, name)[...] = values
+    network.answers[:] = network.last_bias[:, None]  # for the keys beyond the register
+    list_used_rows(network.first, network.first_used)
+    for block in range(BLOCKS):
+        list_used_rows(network.gate[block], network.gate_used[block])
+        list_used_rows(network.mix[block], network.mix_used[block])
 
 
 @kernel
@@ -66,19 +74,22 @@ def forward(network: Network, planes: Samples) -> None:
     """Call once a frame, to fill `network.answers`."""
     units, keys = network.rows[0][:WIDTH], network.keys
     _read_taps(planes, network.first_band, network.taps, keys)
-    layer(network.first, network.first_bias, network.taps, units, keys, RECTIFIED)
+    layer(
+        network.first, network.first_bias, network.first_used, network.taps, units, keys, RECTIFIED
+    )
     for block in range(BLOCKS):
         rows, gates = network.rows[block % 2], network.gates
         units = rows[:WIDTH]
         for unit in range(TOLD):
             convolve(units[unit], network.tell[block, unit], rows[WIDTH + unit], keys)
-        layer(network.gate[block], network.gate_bias[block], units, gates, keys, LINEAR)
+        used = network.gate_used[block]
+        layer(network.gate[block], network.gate_bias[block], used, units, gates, keys, LINEAR)
         _remember(gates, network.memories[block], rows[WIDTH + TOLD :], keys)
-        units = network.rows[(block + 1) % 2][:WIDTH]
-        layer(network.mix[block], network.mix_bias[block], rows, units, keys, RECTIFIED)
-    for answer in range(ANSWERS):  # for the keys beyond the register
-        network.answers[answer].fill(network.last_bias[answer])
-    layer(network.last, network.last_bias, units, network.answers, keys, LINEAR)
+        units, used = network.rows[(block + 1) % 2][:WIDTH], network.mix_used[block]
+        layer(network.mix[block], network.mix_bias[block], used, rows, units, keys, RECTIFIED)
+    for pair in range(0, ANSWERS, 2):
+        weights, bias = network.last[pair], network.last_bias[pair:]
+        multiply_pair(weights, bias, units, network.answers[pair], keys)
 
 
 @kernel

@@ -15,38 +15,50 @@ from numba import types
 from numba.core import cgutils
 
 from midiconv.dsp.compiler import kernel
-from midiconv.dsp.records import Samples
+from midiconv.dsp.records import Samples, Words
 from midiconv.dsp.vectors import FUSED, LANES, Writer, instruction, written_by
 from midiconv.tracking.network.grid import KEYS, USUAL_KEYS
 
+# A layer works out this many units together, and skips the rows that none of them weighs.
+GROUP = 4
 _USUAL_VECTORS = USUAL_KEYS // LANES
 _ALL_VECTORS = KEYS // LANES
-_NO_BIAS = np.zeros(2, np.float32)
+
+
+def list_used_rows(weights: Samples, used: Words) -> None:
+    """For each GROUP of units, how many rows it weighs, and then which."""
+    for group, listed in enumerate(used):
+        rows = np.flatnonzero(weights[GROUP * group :][:GROUP].any(axis=0))
+        listed[: 1 + len(rows)] = len(rows), *rows
 
 
 @kernel
 def layer(
-    weights: Samples, bias: Samples, rows: Samples, out: Samples, keys: int, least: np.float32
+    weights: Samples,
+    bias: Samples,
+    used: Words,
+    rows: Samples,
+    out: Samples,
+    keys: int,
+    least: np.float32,
 ) -> None:
-    """`out = maximum(bias + weights @ rows, least)`."""
-    count, tiled = len(rows), len(out) // 4 * 4
-    for unit in range(0, tiled, 4):
-        _tile(weights[unit], bias[unit:], rows, out[unit], count, least, 0, 4, 3)
+    """`out = maximum(bias + weights @ rows, least)`, for whole groups of units."""
+    count = len(rows)
+    for group in range(len(used)):
+        unit = GROUP * group
+        _tile(weights[unit], bias[unit:], used[group], rows, out[unit], count, least, 0, GROUP, 3)
     for key in range(3 * LANES, keys, 2 * LANES):
-        for unit in range(0, tiled, 4):
-            _tile(weights[unit], bias[unit:], rows, out[unit], count, least, key, 4, 2)
-    for unit in range(tiled, len(out)):
-        _tile(weights[unit], bias[unit:], rows, out[unit], count, least, 0, 1, 7)
-        if keys > USUAL_KEYS:
-            _tile(weights[unit], bias[unit:], rows, out[unit], count, least, USUAL_KEYS, 1, 2)
+        for group in range(len(used)):
+            unit, own = GROUP * group, used[group]
+            _tile(weights[unit], bias[unit:], own, rows, out[unit], count, least, key, GROUP, 2)
 
 
 @kernel
-def multiply_pair(weights: Samples, rows: Samples, out: Samples, keys: int) -> None:
-    """`out = weights @ rows` for two rows of weights. It reads the many `rows` only once."""
-    _tile(weights, _NO_BIAS, rows, out, len(rows), -np.inf, 0, 2, 7)
+def multiply_pair(weights: Samples, bias: Samples, rows: Samples, out: Samples, keys: int) -> None:
+    """`out = bias + weights @ rows` for two rows of weights. It reads the `rows` only once."""
+    _tile(weights, bias, None, rows, out, len(rows), -np.inf, 0, 2, 7)
     if keys > USUAL_KEYS:
-        _tile(weights, _NO_BIAS, rows, out, len(rows), -np.inf, USUAL_KEYS, 2, 2)
+        _tile(weights, bias, None, rows, out, len(rows), -np.inf, USUAL_KEYS, 2, 2)
 
 
 @kernel
@@ -82,6 +94,7 @@ def _tile(
     _context: Any,
     weights: Any,
     bias: Any,
+    used: Any,
     rows: Any,
     out: Any,
     _count: Any,
@@ -90,18 +103,23 @@ def _tile(
     high: Any,
     wide: Any,
 ) -> Any:
-    """As `layer`, from `count` rows, for the first `high` units and `wide` vectors from `key`."""
+    """As `layer`, for the first `high` units and `wide` vectors from `key`.
+
+    There are `count` rows. If `used` is None, it takes them all.
+    """
+    is_pruned = used is not types.none
 
     def write(code: Writer, *arguments: Any) -> None:
-        weights, bias, rows, out, count, least, key = arguments[:7]
+        weights, bias, used, rows, out, count, least, key = arguments[:8]
         builder, units = code.builder, range(high.literal_value)
         columns = range(0, wide.literal_value * LANES, LANES)
         biases = _spread_each(code, bias, units)
         sums = {(unit, at): _Sum(code, biases[unit]) for unit, at in product(units, columns)}
-        with cgutils.for_range(builder, count) as loop:
-            row = code.at(code.at(rows, key), builder.mul(loop.index, count.type(KEYS)))
+        with cgutils.for_range(builder, builder.load(used) if is_pruned else count) as loop:
+            index = builder.load(code.at(code.at(used, 1), loop.index)) if is_pruned else loop.index
+            row = code.at(code.at(rows, key), builder.mul(index, count.type(KEYS)))
             starts = (builder.mul(count, count.type(unit)) for unit in units)
-            factors = _spread_each(code, code.at(weights, loop.index), starts)
+            factors = _spread_each(code, code.at(weights, index), starts)
             vectors = {at: code.load(row, at) for at in columns}
             for (unit, at), each in sums.items():
                 each.add(factors[unit], vectors[at])
@@ -110,7 +128,7 @@ def _tile(
             code.store(code.at(out, key), unit * KEYS + at, value)
 
     numbers = (types.intp, types.float32, types.intp, high, wide)
-    return written_by(write, types.none, weights, bias, rows, out, *numbers)
+    return written_by(write, types.none, weights, bias, used, rows, out, *numbers)
 
 
 @instruction

@@ -22,7 +22,9 @@ def test_the_verdicts_are_those_of_the_weights_for_each_keys_own_cues(span):
         units = np.maximum(weights[name] @ units + weights[f"{name}_bias"][:, None], 0)
     verdicts = weights["last"] @ units + weights["last_bias"][:, None]
     assert np.ptp(verdicts) > 5
-    assert state.activations.verdicts[:, :keys] == pytest.approx(verdicts, abs=1e-3)
+    record = tracker.source._states[0]["decision"]
+    decided = [[decision.decide(record, key, verdict) for key in range(keys)] for verdict in (0, 1)]
+    assert np.array(decided) == pytest.approx(verdicts, abs=1e-3)
 
 
 def test_the_response_moves_the_notes_of_a_chord():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from midiconv.tracking.network.grid import KEYS, USUAL_KEYS
-from midiconv.tracking.network.simd import convolve, layer, multiply_pair
+from midiconv.tracking.network.simd import GROUP, convolve, layer, list_used_rows, multiply_pair
 
 pytestmark = pytest.mark.parametrize("keys", [USUAL_KEYS, KEYS])
 
@@ -11,21 +11,25 @@ def random(*shape):
     return np.random.default_rng(shape).standard_normal(shape, np.float32)
 
 
-@pytest.mark.parametrize("units", [1, 4, 6])
+@pytest.mark.parametrize("units", [4, 12])
 @pytest.mark.parametrize("least", [0, -np.inf])
 def test_a_layer_fills_its_units_and_keys_and_no_others(units, least, keys):
     weights, bias, rows = random(units, 9), random(units), random(9, KEYS)
+    weights[:4, 2:5] = weights[4:8] = weights[-1, 0] = 0  # pruned
+    used = np.zeros((units // GROUP, 10), np.uint64)
+    list_used_rows(weights, used)
+    assert used[:, 0].tolist() == [6, 0, 9][: len(used)]
     out = random(units + 1, KEYS)
     expected = out.copy()
     expected[:units, :keys] = np.maximum(bias[:, None] + weights @ rows, least)[:, :keys]
-    layer(weights, bias, rows, out[:units], keys, np.float32(least))
+    layer(weights, bias, used, rows, out[:units], keys, np.float32(least))
     assert out == pytest.approx(expected, abs=1e-5)
 
 
 def test_a_pair_of_rows_is_multiplied(keys):
     weights, rows, out = random(2, 11), random(11, KEYS), random(2, KEYS)
-    multiply_pair(weights, rows, out, keys)
-    assert out[:, :keys] == pytest.approx((weights @ rows)[:, :keys], abs=1e-5)
+    multiply_pair(weights, np.ones(2, np.float32), rows, out, keys)
+    assert out[:, :keys] == pytest.approx((1 + weights @ rows)[:, :keys], abs=1e-5)
 
 
 def test_weights_by_interval_are_a_convolution(keys):
