@@ -19,7 +19,6 @@ from midiconv.tracking.decoder.pitch_tracking import (
     follow_tuning,
 )
 from midiconv.tracking.decoder.scheduler import (
-    CATCH_UP_FRAMES,
     has_the_say,
     pass_through,
     schedule,
@@ -66,7 +65,7 @@ def track(
                 schedule(state, voices)
             if complete and state.scheduler.backlog:
                 set_clock(voices, start + done)
-                _track_frames(state, voices)
+                _track_frame(state, voices)
                 written = _post(state, voices, reports, written)
         set_clock(voices, start + done)
         if not is_due:
@@ -79,24 +78,22 @@ def track(
 
 
 @kernel
-def _track_frames(state: DecoderState, voices: Sequence[Voice]) -> None:
-    """Hear the frame that is due, or a tick's share of those that a woken network has missed."""
+def _track_frame(state: DecoderState, voices: Sequence[Voice]) -> None:
+    """Hear the next frame. A woken network catches up by one a tick, so no block takes long."""
     front_end, scheduler, answers = state.front_end, state.scheduler, state.network.answers
     last_peak, state.peak = state.peak, highest(front_end.peaks, PEAK_FRAMES, state.delay_frames)
-    for _ in range(min(scheduler.backlog, CATCH_UP_FRAMES)):
-        scheduler.backlog -= 1
-        extract_features(
-            state.features, front_end.wave, scheduler.backlog * grid.HOP + front_end.filled
-        )
-        forward(state.network, state.features.planes)
-        if state.delay_frames:
-            weigh_ahead(state.future, answers, state.activations)
-            analyse(state.features.delayed, front_end.wave, state.delay_frames * grid.HOP)
-        else:
-            forget_touches(state, voices)
-            take_answers(state.activations, answers, decades(state.peak, last_peak))
-            last_peak = state.peak
-            gather_cues(state, answers)
+    scheduler.backlog -= 1
+    extract_features(
+        state.features, front_end.wave, scheduler.backlog * grid.HOP + front_end.filled
+    )
+    forward(state.network, state.features.planes)
+    if state.delay_frames:
+        weigh_ahead(state.future, answers, state.activations)
+        analyse(state.features.delayed, front_end.wave, state.delay_frames * grid.HOP)
+    else:
+        forget_touches(state, voices)
+        take_answers(state.activations, answers, decades(state.peak, last_peak))
+        gather_cues(state, answers)
     if not (scheduler.backlog or scheduler.standby_ms):
         end_still_notes(state, voices)
         start_struck_notes(state, voices)

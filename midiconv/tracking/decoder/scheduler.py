@@ -25,8 +25,6 @@ CROWDED_MS = 1000
 # A network that is woken starts this long before the last onset, as far as the wave is kept.
 BEFORE_MS = 10
 MOST_REPLAYED = (HISTORY_LENGTH - LONGEST) // HOP - KEPT_FRAMES - 1
-# It catches up by hearing this many frames in each millisecond, so that no block takes long.
-CATCH_UP_FRAMES = 2
 # While an attack is slow, it listens but has no say: it would play a pick's touch. If the note
 # is then doubted, it has nothing to catch up. It sleeps again this long after the last report.
 STANDBY_MS = 3 * FRAME_MS
