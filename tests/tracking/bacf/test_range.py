@@ -4,6 +4,7 @@ import contextlib
 import dataclasses
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 import soundfile
 
@@ -42,8 +43,9 @@ def test_convert_names_a_note_below_the_range(instrument, key, name, tmp_path):
         lambda: render(strum(0.3, 1, [40, 47], -16), RATE),
         lambda: render([Pluck(0.3, 1.5, 40, moves=(Move(0.2, 30, 0.5),))], RATE),
         lambda: hum(50, 2, -38),
+        lambda: 0.3 * np.tanh(60 * render(strum(0.3, 1, [43, 50, 55], -16), RATE) + 1) - 0.23,
     ],
-    ids=["power chord", "dive", "hum"],
+    ids=["power chord", "dive", "hum", "distorted power chord"],
 )
 def test_other_long_periods_are_not_below_the_range(audio, tmp_path):
     assert "lowest_note" not in "".join(convert(tmp_path, audio()).warnings)
