@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from midiconv.dsp.compiler import interpreted
 from midiconv.dsp.records import Samples
+from midiconv.tracking.bacf.gestures import SHORTEST_REPEAT_MS
 from midiconv.tracking.decoder import decision
-from midiconv.tracking.decoder.activations import SHORTEST_REPEAT_MS
 from midiconv.tracking.decoder.cues import since_note
 from midiconv.tracking.decoder.onsets import PERIOD_WAITS_MS
 from midiconv.tracking.events import END

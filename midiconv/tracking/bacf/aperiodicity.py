@@ -3,6 +3,7 @@
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.correlation import fundamental, rms
 from midiconv.dsp.history import past, recent
+from midiconv.tracking.bacf.mismatch import ROUGH_MISMATCH
 from midiconv.tracking.bacf.state import String
 from midiconv.tracking.events import START
 
@@ -12,8 +13,7 @@ APERIODIC = -1  # and has been for APERIODIC_MS
 DOUBTED = -2  # the note that starts now may be a blend of several strings
 SLOW = -3  # an attack is still so rough that its note would be doubted
 
-# One string repeats better than this once its attack is over, and has a note by then.
-PERIODIC_MISMATCH = 0.12
+# One string has a note by this time, and is no longer rough.
 APERIODIC_MS = 40
 # What is left when a note has ended, or a hand touches the strings, is softer than this.
 LOUD_SHARE = 0.15
@@ -38,7 +38,7 @@ def judge_periodicity(string: String) -> int:
         if is_rough or matches_by_chance or _lacks_fundamental(string):
             return DOUBTED
     least = max(string.threshold, LOUD_SHARE * string.background.playing_level)
-    is_explained = note.sounding and string.follower.mismatch < PERIODIC_MISMATCH
+    is_explained = note.sounding and string.follower.mismatch < ROUGH_MISMATCH
     if is_explained or past(string.levels, 0) < least:
         string.aperiodic_ms = max(
             string.aperiodic_ms - 2, 0

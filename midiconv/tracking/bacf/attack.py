@@ -11,6 +11,7 @@ from midiconv.dsp.correlogram import has_room
 from midiconv.dsp.history import past
 from midiconv.dsp.notches import Candidate
 from midiconv.tracking.bacf.listener import Listener
+from midiconv.tracking.bacf.mismatch import BETTER, FAR_BETTER, PERFECT_MISMATCH, USELESS_MISMATCH
 from midiconv.tracking.bacf.scale import Scale, hops_in, interval, is_same_note
 from midiconv.tracking.bacf.search import longest_judged
 from midiconv.tracking.bacf.views import Views, best_candidate, feed_views, restart_views
@@ -24,15 +25,9 @@ GIVE_UP_MS = 70
 GIVE_UP_PERIODS = 3
 # Every clear note shows within this many of the longest periods. Later searches are half as many.
 PROMPT_PERIODS = 2.0
-# Evidence grows each millisecond by the log of how far the mismatch lies below this.
-USELESS_MISMATCH = 0.5
-PERFECT_MISMATCH = 0.01
 # Until twice its period can be judged, a candidate may be an overtone of a lower note, and
 # overtones seldom match better than this.
 OVERTONE_MISMATCH = 0.46
-# A shorter lag that matches nearly as well leaves the octave in doubt.
-RIVAL_EQUAL = 1.5
-CLEAR_RIVAL_RATIO = 5.0
 # A string that still rattles on the frets runs sharp and sinks fast. A drift of this much in a
 # millisecond halves the evidence.
 DRIFT_SEMITONES = 0.13
@@ -101,9 +96,10 @@ def began_ms(attack: Attack, ear: Listener, scale: Scale, old_level: float) -> i
 
 @kernel
 def _weight(found: Candidate, scale: Scale, elapsed: int) -> float:
+    """The log of how far the mismatch lies below useless, unless a shorter lag rivals it."""
     unchecked = longest_judged(scale, elapsed) < min(2 * found.period, scale.longest)
     may_be_overtone = unchecked and 3 * found.period < 2 * scale.longest  # a fifth up, at least
     useless = OVERTONE_MISMATCH if may_be_overtone else USELESS_MISMATCH
     mismatch = max(found.mismatch, PERFECT_MISMATCH)
-    lead = (found.rival / mismatch - RIVAL_EQUAL) / (CLEAR_RIVAL_RATIO - RIVAL_EQUAL)
+    lead = (found.rival / mismatch - BETTER) / (FAR_BETTER - BETTER)
     return max(math.log(useless / mismatch), 0.0) * min(max(lead, 0.0), 1.0)

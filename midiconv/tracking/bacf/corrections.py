@@ -3,8 +3,8 @@
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.history import past
 from midiconv.tracking.bacf.background import may_be_hum
-from midiconv.tracking.bacf.follower import GOOD_MISMATCH
 from midiconv.tracking.bacf.gestures import STEP_SEMITONES
+from midiconv.tracking.bacf.mismatch import GOOD_MISMATCH, HELD_MISMATCH
 from midiconv.tracking.bacf.notes import STILL_RISING, YOUNG_MS, start_note
 from midiconv.tracking.bacf.periodicity import mismatch_near, survey
 from midiconv.tracking.bacf.scale import interval, is_multiple, pitch_of
@@ -12,15 +12,12 @@ from midiconv.tracking.bacf.state import String
 
 # The BACF must hold to its period for this long.
 RIVAL_MS = 24
-# A swell doubles its level within this time, and is still rising.
-SWELL_MS = 100
+# A swell doubles its level while it is young, and is still rising.
 SWELL_RISE = 2.0
 # Sound at this share of the playing level is a note, even if its rise was missed.
 LOUD_SHARE = 0.4
 # Below this share of the note's peak, what takes over is another string that was left ringing.
 RIVAL_LEVEL = 0.3
-# The sounding note is wrong if its period explains this little of the wave.
-WRONG_MISMATCH = 0.3
 
 
 @kernel
@@ -36,18 +33,18 @@ def reconsider(string: String, now: float) -> None:
         return
     if _is_wrong_note(string, now) if note.sounding else _is_missed_note(string, now):
         semitone = round(pitch_of(string.scale, view.period) - string.background.tuning)
-        start_note(string, view.period, semitone, now, True, min(view.steady_ms, SWELL_MS))
+        start_note(string, view.period, semitone, now, True, min(view.steady_ms, YOUNG_MS))
 
 
 @kernel
 def _is_missed_note(string: String, now: float) -> bool:
     """A swell, or a loud string that plays on after the tracker lost hold of it."""
-    grew = now > SWELL_RISE * past(string.levels, SWELL_MS)
+    grew = now > SWELL_RISE * past(string.levels, YOUNG_MS)
     rising = now > STILL_RISING * past(string.levels, RIVAL_MS)
     unheard = string.note.was_lost and now > LOUD_SHARE * string.background.playing_level
-    if not (unheard or (grew and rising and string.note.age_ms > SWELL_MS)):
+    if not (unheard or (grew and rising and string.note.age_ms > YOUNG_MS)):
         return False
-    return not may_be_hum(string.ear, string.scale, string.periodicity.period, SWELL_MS)
+    return not may_be_hum(string.ear, string.scale, string.periodicity.period, YOUNG_MS)
 
 
 @kernel
@@ -59,4 +56,4 @@ def _is_wrong_note(string: String, now: float) -> bool:
     # before also repeats at a multiple of its period.
     if is_multiple(rival, own) and (note.age_ms >= YOUNG_MS or note.old_period):
         return False
-    return mismatch_near(string.ear, string.scale, own)[1] > WRONG_MISMATCH
+    return mismatch_near(string.ear, string.scale, own)[1] > HELD_MISMATCH

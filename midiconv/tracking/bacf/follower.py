@@ -5,6 +5,7 @@ from midiconv.dsp.correlation import nearest_notch, rms
 from midiconv.dsp.correlogram import MAX_LAG
 from midiconv.dsp.history import History, past, push, recent
 from midiconv.tracking.bacf.listener import Listener
+from midiconv.tracking.bacf.mismatch import GOOD_MISMATCH, HELD_MISMATCH
 from midiconv.tracking.bacf.scale import Scale, pitch_of, whole_periods
 
 # A whole period, so that the pulse of a low note is always inside, and long enough for a high
@@ -17,10 +18,7 @@ MIN_LAG_MS = 2.0
 MAX_STEP_SHARE = 0.035
 # The top fret can be bent up by three semitones.
 HIGHEST_BEND_SHARE = 0.85
-# Up to the first mismatch a measurement is taken whole, and up to the second in part. Up to the
-# third, the note is still there, among others.
-GOOD_MISMATCH = 0.05
-HELD_MISMATCH = 0.3
+# Up to this mismatch the note is still there, among others.
 BURIED_MISMATCH = 0.6
 BURIED_MS = 10
 # A wave that keeps less than this share of its level from one window to the next is being

@@ -5,6 +5,8 @@ from midiconv.dsp.correlation import nearest_notch
 from midiconv.dsp.correlogram import recent_rms
 from midiconv.dsp.history import HISTORY_LENGTH, lowest, recent
 from midiconv.tracking.bacf.follower import MIN_WINDOW_MS
+from midiconv.tracking.bacf.mismatch import ROUGH_MISMATCH, USELESS_MISMATCH
+from midiconv.tracking.bacf.onsets import DIP_MS
 from midiconv.tracking.bacf.scale import hops_in, interval, whole_periods
 from midiconv.tracking.bacf.state import String
 
@@ -24,14 +26,7 @@ STEP_SEMITONES = 0.7
 # No finger bends a string by more semitones than this in a millisecond.
 MAX_BEND_RATE = 0.045
 # Tremolo picking reaches about 20 notes a second.
-MIN_REPEAT_MS = 45
-# Whatever upsets the ringing period less than this is 8 dB below it: a click, buzz or hum.
-UPSET_MISMATCH = 0.15
-# A stroke leaves a wave of another shape or phase than the one that rang before the pick landed.
-# After a click or a beat the old wave goes on.
-RENEWED_MISMATCH = 0.2
-# The pick rests on the string, and damps it, for about this long.
-DIP_MS = 15
+SHORTEST_REPEAT_MS = 45
 # It may happen to leave the same wave, but then it shows by an edge that no beat or tremolo makes.
 SURE_PICK_JUMP = 3.0
 # Nearer to the bleed than this, a neighbour's pluck is enough to upset the period.
@@ -41,7 +36,6 @@ CLEAR_OF_BLEED = 3.0
 ABOVE_OTHERS = 1.25
 # A note this young whose period no longer matches at all was misheard.
 MISHEARD_MS = 60
-MISHEARD_MISMATCH = 0.45
 
 
 @kernel
@@ -55,9 +49,9 @@ def recognise(string: String, now: float) -> int:
     rose = now > PLUCK_RISE * (_dip(string) + string.bleed.level)
     moved = abs(interval(old_period, attack.period))
     if moved < STEP_SEMITONES:
-        had_time = string.note.age_ms - attack.age_ms >= MIN_REPEAT_MS
+        had_time = string.note.age_ms - attack.age_ms >= SHORTEST_REPEAT_MS
         return REPEAT if had_time and _was_struck(string, now, rose) else SAME_NOTE
-    if attack.views.in_residue and string.follower.mismatch < UPSET_MISMATCH:
+    if attack.views.in_residue and string.follower.mismatch < ROUGH_MISMATCH:
         return NOTHING
     if not rose and _was_misheard(string):
         return CORRECTION
@@ -76,8 +70,8 @@ def _was_struck(string: String, now: float, rose: bool) -> bool:
     if rose and change.edge_jump > SURE_PICK_JUMP:
         return True
     loud = rose or now > CLEAR_OF_BLEED * string.bleed.level
-    upset = change.worst_mismatch > UPSET_MISMATCH
-    return upset and loud and _is_not_beating(string) and _renewal(string) > RENEWED_MISMATCH
+    upset = change.worst_mismatch > ROUGH_MISMATCH
+    return upset and loud and _is_not_beating(string) and _renewal(string) > ROUGH_MISMATCH
 
 
 @kernel
@@ -87,7 +81,10 @@ def _is_not_beating(string: String) -> bool:
 
 @kernel
 def _renewal(string: String) -> float:
-    """The mismatch between the wave and what it was, a whole number of periods before the onset."""
+    """The mismatch between the wave and what it was, a whole number of periods before the onset.
+
+    A stroke leaves a wave of another shape or phase. After a click or a beat the old one goes on.
+    """
     attack, scale = string.attack, string.scale
     period = (attack.period + attack.views.old_period) / 2
     window = whole_periods(scale, period, MIN_WINDOW_MS)
@@ -116,7 +113,7 @@ def _is_new_sound(string: String) -> bool:
 @kernel
 def _was_misheard(string: String) -> bool:
     attack, note = string.attack, string.note
-    lost_young = note.age_ms < MISHEARD_MS and string.follower.mismatch > MISHEARD_MISMATCH
+    lost_young = note.age_ms < MISHEARD_MS and string.follower.mismatch > USELESS_MISMATCH
     is_note_before = note.old_period > 0 and (
         abs(interval(note.old_period, attack.period)) < STEP_SEMITONES
     )

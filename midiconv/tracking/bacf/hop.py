@@ -6,14 +6,17 @@ from midiconv.tracking.bacf.attack import begin_attack, examine_attack
 from midiconv.tracking.bacf.background import FLOOR_WINDOW_MS, learn_floor, least_note
 from midiconv.tracking.bacf.bleed import close_bleed_hop
 from midiconv.tracking.bacf.corrections import reconsider
-from midiconv.tracking.bacf.follower import GOOD_MISMATCH, MIN_WINDOW_MS, follow
-from midiconv.tracking.bacf.gestures import DIP_MS
+from midiconv.tracking.bacf.follower import MIN_WINDOW_MS, follow
 from midiconv.tracking.bacf.harmonics import hear_harmonic
 from midiconv.tracking.bacf.intonation import read_stroke
 from midiconv.tracking.bacf.listener import level
 from midiconv.tracking.bacf.low_notes import LOW_SEARCH_EVERY_MS, listen_below
-from midiconv.tracking.bacf.notes import sustain
+from midiconv.tracking.bacf.mismatch import GOOD_MISMATCH
+from midiconv.tracking.bacf.notes import MUTE_MS, sustain
 from midiconv.tracking.bacf.onsets import (
+    ATTACK_BUILD_MS,
+    DIP_MS,
+    DISTURBED_MS,
     RISE_MS,
     cancel_ringing,
     edge_jump,
@@ -29,15 +32,8 @@ from midiconv.tracking.bacf.verdict import judge
 
 # A period that has not matched for this long has collapsed, though nothing jumped.
 COLLAPSE_MS = 3
-# An attack is its own onset for this long, and disturbs the periodicity for longer.
-ATTACK_BUILD_MS = 4
-DISTURBED_MS = 12
 # Onsets closer than this many of the longest periods are parts of one pluck.
 ONE_PLUCK_PERIODS = 1.4
-# A note rang alone if it matched this well before the onset disturbed it.
-ALONE_MISMATCH = 0.04
-# A period is still followed after its note has ended, until it has been lost for this long.
-FORGET_MS = 20
 # Within this ratio of the floor, hum pulls at the period, so it is measured over a cycle of hum.
 NEAR_FLOOR = 8.0
 
@@ -116,7 +112,7 @@ def _open_attack(string: String) -> None:
         change.dip, change.others = dip, others
         change.old_level = highest(string.levels, DIP_MS, RISE_MS)
         calm_ms = DISTURBED_MS + hops_in(scale, period)
-        change.was_clean = highest(string.follower.mismatches, DIP_MS, calm_ms) < ALONE_MISMATCH
+        change.was_clean = highest(string.follower.mismatches, DIP_MS, calm_ms) < GOOD_MISMATCH
         change.edge_jump = change.worst_mismatch = 0.0
     begin_attack(attack, scale, period)
 
@@ -139,6 +135,7 @@ def _follow(string: String) -> float:
         follow(follower, ear, scale, FLOOR_WINDOW_MS if faint else MIN_WINDOW_MS)
     now = level(ear, scale, follower.period or scale.longest, 0)
     push(string.levels, now)
-    if not string.note.sounding and (follower.lost_ms > FORGET_MS or now < string.threshold):
+    # A period is followed on after its note has ended, for as long as a mute takes.
+    if not string.note.sounding and (follower.lost_ms > MUTE_MS or now < string.threshold):
         follower.period = 0.0
     return now

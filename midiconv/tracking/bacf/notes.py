@@ -4,8 +4,9 @@ from midiconv.dsp.compiler import kernel
 from midiconv.dsp.correlation import mismatch
 from midiconv.dsp.history import highest, past, recent
 from midiconv.tracking.bacf.background import learn_level, learn_roughness, learn_tuning
-from midiconv.tracking.bacf.follower import GOOD_MISMATCH, MIN_WINDOW_MS, lock
+from midiconv.tracking.bacf.follower import MIN_WINDOW_MS, lock
 from midiconv.tracking.bacf.intonation import read_note
+from midiconv.tracking.bacf.mismatch import GOOD_MISMATCH, ROUGH_MISMATCH
 from midiconv.tracking.bacf.periodicity import brightness
 from midiconv.tracking.bacf.reports import Note, report
 from midiconv.tracking.bacf.scale import hops_in
@@ -16,9 +17,7 @@ UPDATE_EVERY_MS = 4
 # A hand takes the level down to this share within this time. A palm-muted note is slower.
 MUTE_SHARE = 0.18
 MUTE_MS = 22
-# A note that sinks this close to the noise is over.
-END_ABOVE_FLOOR = 1.3
-# So is one whose period has not matched for as long as any attack lasts.
+# A note is over when its period has not matched for as long as any attack lasts.
 LOST_MS = 80
 # A finger that lands smears the pitch towards the next note. So the pitch waits for the verdict
 # on an onset that disturbed the period, for this long at most.
@@ -33,8 +32,6 @@ SPENT_SHARE = 0.03
 PICK_MS = 30
 # A pluck is at its loudest within two windows of a period or more. A swell rises on by this much.
 STILL_RISING = 1.05
-# Nor does it begin with the noise of a pick.
-SWELL_NOISE = 0.15
 
 
 @kernel
@@ -80,7 +77,7 @@ def sustain(string: String, now: float) -> None:
     ago_ms = attack.age_ms if awaits_verdict else 0
 
     muted = now < MUTE_SHARE * past(string.levels, min(MUTE_MS, follower.age_ms))
-    faded = now < max(string.gate_close, END_ABOVE_FLOOR * string.background.floor)
+    faded = now < max(string.gate_close, string.background.floor)
     faded = faded or now < string.bleed.level
     if muted or faded or follower.lost_ms > LOST_MS:
         note.sounding = note.legato = False
@@ -103,9 +100,9 @@ def sustain(string: String, now: float) -> None:
 
 @kernel
 def _is_swelling(string: String, period: float, ago_ms: int) -> bool:
-    """Whether the note is louder and brighter than at any time since its onset."""
+    """Whether the note is louder and brighter than at any time since an onset with no pick."""
     ear, span_ms = string.ear, max(hops_in(string.scale, period), int(MIN_WINDOW_MS))
-    if ago_ms <= 2 * span_ms or string.note.pick_noise > SWELL_NOISE:
+    if ago_ms <= 2 * span_ms or string.note.pick_noise > ROUGH_MISMATCH:
         return False
     for peaks in (ear.peaks, ear.edge_peaks):
         if highest(peaks, span_ms, 0) < STILL_RISING * highest(peaks, ago_ms - span_ms, span_ms):

@@ -22,15 +22,15 @@ RISE_MS = 2
 JUMP = 1.85
 # A smaller residue than this share of the wave comes from ordinary vibrato and decay.
 MIN_RESIDUE = 0.15
-# The residue of a steady note is noise, whose peaks need this long to show themselves.
-RESIDUE_MEMORY_MS = 12
-# What rang before an onset is measured over this time, ending safely short of it.
-BEFORE_MS = 14
-BEFORE_GAP_MS = 4
+# An attack is its own onset for the first time, and disturbs the periodicity for the second.
+ATTACK_BUILD_MS = 4
+DISTURBED_MS = 12
+# The pick rests on the string, and damps it, for about this long.
+DIP_MS = 15
 
 
 class Onsets:
-    residue: Annotated[Samples, BEFORE_MS * MAX_HOP]
+    residue: Annotated[Samples, DIP_MS * MAX_HOP]
     residue_peaks: History  # one a hop
 
 
@@ -61,15 +61,15 @@ def edge_jump(ear: Listener, memory_ms: int) -> float:
 @kernel
 def periodicity_broke(onsets: Onsets, ear: Listener, memory_ms: int) -> bool:
     residue = onsets.residue_peaks
-    jumped = _jumped(residue, max(memory_ms, RESIDUE_MEMORY_MS))
+    jumped = _jumped(residue, max(memory_ms, DISTURBED_MS))
     return jumped and past(residue, 0) > MIN_RESIDUE * highest(ear.bright_peaks, memory_ms, 0)
 
 
 @kernel
 def others_before(onsets: Onsets, ear: Listener, scale: Scale, period: float) -> float:
-    """The level just before now of what did not have this period."""
-    residue = onsets.residue[: BEFORE_MS * scale.hop]
-    wave = recent(ear.bright, len(residue) + int(period) + 3, BEFORE_GAP_MS * scale.hop)
+    """The level before this onset of what did not have this period."""
+    residue = onsets.residue[: DIP_MS * scale.hop]
+    wave = recent(ear.bright, len(residue) + int(period) + 3, ATTACK_BUILD_MS * scale.hop)
     cancel_period(wave, period, residue)
     return rms(residue)
 

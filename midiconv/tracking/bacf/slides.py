@@ -7,8 +7,8 @@ also mends a hard pluck whose first cycles were a whole fret out.
 
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.history import highest, lowest, past
-from midiconv.tracking.bacf.follower import GOOD_MISMATCH
 from midiconv.tracking.bacf.gestures import MAX_BEND_RATE, STEP_SEMITONES
+from midiconv.tracking.bacf.mismatch import GOOD_MISMATCH
 from midiconv.tracking.bacf.notes import can_slur, start_note
 from midiconv.tracking.bacf.scale import hops_in
 from midiconv.tracking.bacf.state import String

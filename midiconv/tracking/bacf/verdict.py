@@ -18,7 +18,8 @@ from midiconv.tracking.bacf.gestures import (
     recognise,
 )
 from midiconv.tracking.bacf.listener import level
-from midiconv.tracking.bacf.notes import can_slur, start_note
+from midiconv.tracking.bacf.mismatch import USELESS_MISMATCH
+from midiconv.tracking.bacf.notes import MUTE_MS, can_slur, start_note
 from midiconv.tracking.bacf.onsets import RISE_MS
 from midiconv.tracking.bacf.scale import hops_in, interval, pitch_of
 from midiconv.tracking.bacf.state import String
@@ -41,10 +42,6 @@ LEGATO_FADING_POWER = 12.0
 # grows as the energy falls.
 QUIET_SHARE = 0.25
 MAX_QUIET_DOUBT = 15.0
-# Such a squeak, like a metronome's click, fades within this time.
-SQUEAK_MS = 20
-# A finger that rubs along the windings sings at the speed of the hand. No pluck glides so far.
-SQUEAK_GLIDE_SEMITONES = 1.5
 # Other strings and the body pull an early pitch aside. Per unit of the rig's usual mismatch.
 ROUGH_RIG_DOUBT = 27.0
 # They also make sounds of their own, which come closer to the playing level.
@@ -60,9 +57,7 @@ MAX_SHARPNESS_SEMITONES = 0.5
 # Half way between two frets.
 BETWEEN_FRETS_DOUBT = 9.0
 BETWEEN_FRETS_POWER = 2.0
-# A string that slaps the frets can be a whole fret sharp until it has come round twice. The doubt
-# doubles when its mismatch, times the hardness of the pluck, is this.
-SLAP_MISMATCH = 0.5
+# A string that slaps the frets can be a whole fret sharp until it has come round twice.
 FIRST_PERIODS = 2.2
 
 
@@ -105,12 +100,13 @@ def judge(string: String) -> None:
 
 @kernel
 def _may_be_squeak(string: String, gesture: int, now: float) -> bool:
+    """A squeak or a click dies as fast as a muted note, or glides at the speed of the hand."""
     attack = string.attack
     quiet = now < QUIET_SHARE * string.background.playing_level
     peaks, span_ms = string.ear.bright_peaks, hops_in(string.scale, attack.period) + 1
-    lately = highest(peaks, min(SQUEAK_MS, attack.age_ms), 0)
+    lately = highest(peaks, min(MUTE_MS, attack.age_ms), 0)
     dying = highest(peaks, span_ms, 0) < KEPT_LEVEL * lately
-    glided = abs(interval(attack.first_period, attack.period)) > SQUEAK_GLIDE_SEMITONES
+    glided = abs(interval(attack.first_period, attack.period)) > NEXT_FRET_SEMITONES
     return (glided and gesture != LEGATO) or (quiet and dying)
 
 
@@ -158,7 +154,7 @@ def _pitch_doubt(string: String, off_fret: float, plucked: bool) -> float:
     doubt = 1 + BETWEEN_FRETS_DOUBT * float(off_fret**BETWEEN_FRETS_POWER)
     is_early = attack.age_ms * string.scale.hop < FIRST_PERIODS * attack.period
     if plucked and is_early:
-        doubt *= 1 + (_hardness(string) * attack.mismatch / SLAP_MISMATCH) ** 4
+        doubt *= 1 + (_hardness(string) * attack.mismatch / USELESS_MISMATCH) ** 4
     return doubt
 
 

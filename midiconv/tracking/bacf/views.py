@@ -12,24 +12,17 @@ from midiconv.dsp.correlogram import MAX_HOP, add_hop, recent_rms, restart
 from midiconv.dsp.history import recent
 from midiconv.dsp.notches import Candidate
 from midiconv.dsp.records import Samples
-from midiconv.tracking.bacf.follower import GOOD_MISMATCH
 from midiconv.tracking.bacf.listener import Listener
+from midiconv.tracking.bacf.mismatch import BETTER, FAR_BETTER, GOOD_MISMATCH, USELESS_MISMATCH
+from midiconv.tracking.bacf.onsets import MIN_RESIDUE
 from midiconv.tracking.bacf.scale import Scale, is_multiple, is_same_note
 from midiconv.tracking.bacf.search import Search, find_period
 
 # When the two agree, this much of the result is the smooth view's. Stiffness puts the high
 # partials out of tune, so that one is the truer.
 SMOOTH_SHARE = 0.68
-# When they do not, the smooth view must match this many times better: it also hears the body.
-SMOOTH_HANDICAP = 5.0
-# With a bright notch at least this deep, a multiple of its period is a lower string's doing.
-USABLE_MISMATCH = 0.44
-# The comb has left something worth searching if this share of the wave remains.
-MIN_RESIDUE_SHARE = 0.2
-RESIDUE_HANDICAP = 1.5
 # Two notes that ring together repeat at a common multiple of their periods. Against such a
-# blend the residue wins with up to this mismatch, given that of the blend.
-BLEND_RATIO = 1.2
+# blend the residue wins even if it matches worse by this much.
 BLEND_MARGIN = 0.1
 # Room for the neighbours of the longest lag.
 SPARE_LAGS = 5
@@ -73,8 +66,8 @@ def best_candidate(views: Views, scale: Scale, elapsed: int) -> Candidate:
         return best
     new = find_period(views.residue, scale, elapsed)
     is_blend = is_multiple(best.period, views.old_period)
-    beats_blend = is_blend and new.mismatch < BLEND_RATIO * best.mismatch + BLEND_MARGIN
-    if new.period and (beats_blend or RESIDUE_HANDICAP * new.mismatch < best.mismatch):
+    beats_blend = is_blend and new.mismatch < best.mismatch + BLEND_MARGIN
+    if new.period and (beats_blend or BETTER * new.mismatch < best.mismatch):
         views.in_residue = not is_same_note(new.period, best.period)
         return new
     return best
@@ -88,12 +81,13 @@ def _with_second_opinion(bright: Candidate, smooth: Candidate) -> Candidate:
         period = bright.period + SMOOTH_SHARE * (smooth.period - bright.period)
         mismatch = bright.mismatch * (smooth.mismatch / bright.mismatch) ** SMOOTH_SHARE
         return Candidate(period, mismatch, bright.rival)
-    if bright.mismatch < USABLE_MISMATCH and is_multiple(smooth.period, bright.period):
-        return bright
-    return smooth if SMOOTH_HANDICAP * smooth.mismatch < bright.mismatch else bright
+    if bright.mismatch < USELESS_MISMATCH and is_multiple(smooth.period, bright.period):
+        return bright  # the multiple is a lower string's doing
+    # The smooth view also hears the body.
+    return smooth if FAR_BETTER * smooth.mismatch < bright.mismatch else bright
 
 
 @kernel
 def _has_residue(views: Views, count: int) -> bool:
-    least = MIN_RESIDUE_SHARE * recent_rms(views.bright.gram, count)
+    least = MIN_RESIDUE * recent_rms(views.bright.gram, count)
     return recent_rms(views.residue.gram, count) >= least

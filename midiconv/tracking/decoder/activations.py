@@ -6,14 +6,14 @@ from typing import Annotated
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.correlation import peak_of
 from midiconv.dsp.records import Samples
+from midiconv.tracking.bacf.gestures import SHORTEST_REPEAT_MS
 from midiconv.tracking.network import grid
 from midiconv.tracking.network.grid import FRAME_MS, KEYS
 
 # A stroke is being heard while the chances above this, frame by frame, add up to anything.
 DOUBT = 0.35
-# A stroke is over once its chance is this low. No hand strikes a string again sooner.
+# A stroke is over once its chance is this low.
 SPENT = 0.25
-SHORTEST_REPEAT_MS = 45
 # A key surely rings above the first chance, may above the second, and is still below the third.
 RINGING = 0.9
 MAY_RING = 0.5

@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 
 from midiconv.dsp.compiler import kernel
+from midiconv.tracking.bacf.gestures import SHORTEST_REPEAT_MS
 from midiconv.tracking.bacf.reports import Report
 from midiconv.tracking.decoder.activations import Activations, sounding_at
 from midiconv.tracking.decoder.voices import NOBODY, Voice
 from midiconv.tracking.events import END, START, UPDATE
 
-# Strings plucked closer together than this are one strum, and it plays one note.
-STRUM_GAP_MS = 45
 # A low string is known later than a high one. While one is this likely, the choice waits, for
 # this long at most.
 LIKELY = 0.3
@@ -72,7 +71,8 @@ def post_one_voice(
 def _consider(
     line: Monophonic, activations: Activations, start: Report, samples_per_ms: float
 ) -> None:
-    in_a_strum = start.played - line.last_pluck < STRUM_GAP_MS * samples_per_ms
+    """Strings plucked closer together than a hand can repeat are one strum, which plays once."""
+    in_a_strum = start.played - line.last_pluck < SHORTEST_REPEAT_MS * samples_per_ms
     if not in_a_strum:
         line.passed_over = NOBODY
     line.last_pluck = max(line.last_pluck, start.played)

@@ -4,12 +4,8 @@ import math
 from collections.abc import Sequence
 
 from midiconv.dsp.compiler import kernel
-from midiconv.tracking.decoder.activations import (
-    MAY_RING,
-    RINGING,
-    SHORTEST_REPEAT_MS,
-    key_of,
-)
+from midiconv.tracking.bacf.gestures import SHORTEST_REPEAT_MS
+from midiconv.tracking.decoder.activations import MAY_RING, RINGING, key_of
 from midiconv.tracking.decoder.decision import ALONE, CONFIRMED, decide, is_blank
 from midiconv.tracking.decoder.hindsight import is_stroke
 from midiconv.tracking.decoder.partials import hertz

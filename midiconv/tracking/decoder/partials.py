@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from midiconv.dsp.compiler import kernel
+from midiconv.tracking.bacf.gestures import STEP_SEMITONES
 from midiconv.tracking.decoder.voices import Voice
 from midiconv.tracking.network.bands import SEMITONES_PER_NEPER
 from midiconv.tracking.network.grid import CALM_WINDOW, RATE
@@ -13,8 +14,6 @@ from midiconv.tracking.network.spectrum import Spectrum, frequency_at
 CLEAR_HZ = 2.1 * RATE / CALM_WINDOW.length
 # Stiffness pulls higher partials sharp.
 PARTIALS = 7
-# No finger moves a string this far between two frames: such a partial is another sound's.
-MAX_STEP_SEMITONES = 0.7
 # A partial under this share of the strongest is lost in the leakage of others.
 FAINT_SHARE = 0.02
 # Each frame takes this share of a step, which smooths the beating of the string's own partials.
@@ -38,7 +37,7 @@ def pitch_step(calm: Spectrum, top: float, voices: Sequence[Voice], own: int) ->
         k = int(number * hz / calm.bin_hz + 0.5)
         if k < calm.bins and _clearance(calm, voices, own, number * hz) > CLEAR_HZ:
             step = SEMITONES_PER_NEPER * (frequency_at(calm, k) / (number * hz) - 1)
-            if abs(step) < MAX_STEP_SEMITONES:
+            if abs(step) < STEP_SEMITONES:  # or it is another sound's
                 weight = _power(calm, k)
                 total, weights = total + weight * step, weights + weight
     return SETTLING * total / weights

@@ -4,13 +4,9 @@ from collections.abc import Sequence
 
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.history import highest
+from midiconv.tracking.bacf.gestures import SHORTEST_REPEAT_MS
 from midiconv.tracking.bacf.reports import report
-from midiconv.tracking.decoder.activations import (
-    MAY_RING,
-    SHORTEST_REPEAT_MS,
-    mark_answered,
-    sounding_at,
-)
+from midiconv.tracking.decoder.activations import MAY_RING, mark_answered, sounding_at
 from midiconv.tracking.decoder.cues import PERIOD_FRAMES
 from midiconv.tracking.decoder.partials import strength_of, unpitched_share
 from midiconv.tracking.decoder.state import DecoderState, newest_spectrum

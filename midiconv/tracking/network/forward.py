@@ -62,7 +62,6 @@ def set_up_network(network: Network, weights: Mapping[str, Samples], register: R
     network.first_band, network.keys = register.lowest_key - LOWEST_BAND, register.keys
     for name, values in weights.items():
         getattr(network, name)[...] = values
-    network.answers[:] = network.last_bias[:, None]  # for the keys beyond the register
     list_used_rows(network.first, network.first_used)
     for block in range(BLOCKS):
         list_used_rows(network.gate[block], network.gate_used[block])
