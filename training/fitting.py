@@ -16,6 +16,7 @@ from midiconv.tracking.network import grid
 from training.feed import CLIP_SECONDS, Example, Feed, batch_of, example_of
 from training.material import Material, reading
 from training.model import Model, blank_memories
+from training.pruning import Pruner
 from training.studio import record
 
 # How much each answer counts. The last three are asked only where a note begins.
@@ -23,7 +24,7 @@ IMPORTANCE = torch.tensor([3.0, 1.0, 0.7, 0.3, 1.5, 1.0])
 WEIGHT_DECAY = 0.03
 WARM_UP_STEPS = 150
 # The learning rate, from random weights and from trained ones.
-RATE, LATER_RATE = 3e-3, 1e-3
+RATE, LATER_RATE = 3e-3, 2e-3
 # The rate is held, then falls to nothing over this share of the steps.
 COOLING_SHARE = 0.75
 EXTENDED_EVERY = 10  # steps
@@ -45,13 +46,12 @@ def fit(plan: Plan, material: Material, unheard: Material) -> Model:
     if plan.first_weights:
         with reading(plan.first_weights), np.load(plan.first_weights) as stored:
             model.take_weights(dict(stored))
-    first = {name: values.clone() for name, values in model.state_dict().items()}
     # SOAP (Vyas and others, 2024) needs far fewer steps than Adam, and costs little at this size.
     optimiser = SOAP(model.parameters(), weight_decay=WEIGHT_DECAY, precondition_frequency=20)
     step = _resume(plan.checkpoint, model, optimiser)
     rng = np.random.default_rng(plan.seed)
     held_out = [example_of(record(rng, unheard, CLIP_SECONDS)) for _ in range(VALIDATION_CLIPS)]
-    started, losses = time.monotonic(), []
+    pruner, started, losses = Pruner(model), time.monotonic(), []
     for feed, rate in _schedule(plan, material, step):
         step += 1
         for group in optimiser.param_groups:
@@ -61,7 +61,9 @@ def fit(plan: Plan, material: Material, unheard: Material) -> Model:
         optimiser.zero_grad()
         loss.backward()  # type: ignore[no-untyped-call]
         torch.nn.utils.clip_grad_norm_(model.parameters(), 0.5)
+        pruner.weigh()
         optimiser.step()
+        pruner.prune(step, plan.steps)
         losses.append(loss.item())
         if step % CHECKPOINT_STEPS == 0 or step == plan.steps:
             with write_atomically(plan.checkpoint, overwrite=True) as file:
@@ -74,16 +76,7 @@ def fit(plan: Plan, material: Material, unheard: Material) -> Model:
                 flush=True,
             )
             losses.clear()
-    if plan.first_weights:
-        _blend(model, first)
     return model
-
-
-def _blend(model: Model, first: dict[str, Tensor]) -> None:
-    """Go back half way, which keeps more of what both had learned (Wortsman and others, 2022)."""
-    model.load_state_dict(
-        {name: (first[name] + last) / 2 for name, last in model.state_dict().items()}
-    )
 
 
 def _schedule(plan: Plan, material: Material, done: int) -> Iterator[tuple[Feed, float]]:

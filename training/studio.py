@@ -38,7 +38,7 @@ STYLES = {
 MICROPHONE_CHANCE = 0.4
 # A bass is seldom taken through a microphone, nor is a riff, which is often distorted.
 ELECTRIC_STYLES = ("riffs", "bass")
-DISTORTION_CHANCES = {"riffs": 0.25, "lead": 0.06}
+DISTORTION_CHANCES = {"riffs": 0.3, "lead": 0.06, "double-stops": 0.1, "strums": 0.04}
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,12 @@
 from numpy.random import Generator
 
 OPEN_STRINGS = (40, 45, 50, 55, 59, 64)
+# Standard, drop D, a semitone down, a tone down, and drop C.
+TUNINGS = tuple(
+    (lowest, *(key + lowered for key in OPEN_STRINGS[1:]))
+    for lowest, lowered in ((40, 0), (38, 0), (39, -1), (38, -2), (36, -2))
+)
+TUNING_SHARES = (0.7, 0.12, 0.06, 0.06, 0.06)
 TRIADS = ((0, 4, 7), (0, 3, 7))
 COLOURS = (
     (0, 4, 7, 10),
@@ -34,8 +40,9 @@ def chord(rng: Generator) -> Voicing:
         position, strings = int(rng.integers(13)), rng.permutation(6)[: rng.integers(3, 7)]
         return {int(s): OPEN_STRINGS[s] + position + int(rng.integers(5)) for s in sorted(strings)}
     family = TRIADS if kind < 0.7 else COLOURS
+    tuning = TUNINGS[rng.choice(len(TUNINGS), p=TUNING_SHARES)]
     while True:
-        if voicing := _try_chord(rng, family[rng.integers(len(family))]):
+        if voicing := _try_chord(rng, family[rng.integers(len(family))], tuning):
             return voicing
 
 
@@ -45,13 +52,15 @@ def double_stop(rng: Generator) -> Voicing:
     return {2: low, 3: low + interval}
 
 
-def _try_chord(rng: Generator, intervals: tuple[int, ...]) -> Voicing | None:
+def _try_chord(
+    rng: Generator, intervals: tuple[int, ...], tuning: tuple[int, ...]
+) -> Voicing | None:
     root, position = int(rng.integers(12)), int(rng.integers(1, 13)) * (rng.random() < 0.65)
     tones = {(root + interval) % 12 for interval in intervals}
     bass_tones = {root} if rng.random() < 0.8 else tones
     voicing: Voicing = {}
     for string in range(int(rng.choice([0, 0, 0, 1, 1, 2, 3])), int(rng.choice([6, 6, 6, 5]))):
-        reach = range(OPEN_STRINGS[string] + position, OPEN_STRINGS[string] + position + SPAN)
+        reach = range(tuning[string] + position, tuning[string] + position + SPAN)
         if keys := [key for key in reach if key % 12 in (tones if voicing else bass_tones)]:
             voicing[string] = keys[0] if rng.random() < 0.7 else keys[-1]
     held = {key % 12 for key in voicing.values()}

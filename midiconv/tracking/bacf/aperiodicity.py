@@ -24,8 +24,8 @@ MISSING_SHARE = 0.05
 DOUBTED_MISMATCH = 0.17
 # Two strings can mimic a third period for a moment, which then explains little of their start.
 CHANCE_NOISE = 0.7
-# By this age even a guitar's lowest string has shown a clean period, if it has one.
-SLOW_MS = 20
+# By this age all but a guitar's lowest strings have shown a clean period, if they have one.
+SLOW_MS = 16
 
 
 @kernel

@@ -12,9 +12,10 @@ from midiconv.tracking.network.grid import FRAME_MS, KEYS
 
 # A stroke is being heard while the chances above this, frame by frame, add up to anything.
 DOUBT = 0.35
-# A stroke is over once its chance is this low.
-SPENT = 0.25
+# The period tracker times and measures a lone note better, so it gets this long to speak first.
+PERIOD_FIRST_MS = 25
 # A key surely rings above the first chance, may above the second, and is still below the third.
+# So is a stroke over.
 RINGING = 0.9
 MAY_RING = 0.5
 STILL = 0.2
@@ -46,7 +47,7 @@ def take_answers(activations: Activations, answers: Samples, rise: float) -> Non
         activations.is_settled[key] = answers[grid.SETTLED, key] > answers[grid.STRUCK, key]
         activations.hammered[key] = chance(answers[grid.HAMMERED, key])
         activations.age_ms[key] = min(max(answers[grid.AGE, key], 0.0), 1.0) * grid.STRUCK_MS
-        if struck < SPENT and activations.since_stroke_ms[key] > SHORTEST_REPEAT_MS:
+        if struck < STILL and activations.since_stroke_ms[key] > SHORTEST_REPEAT_MS:
             activations.answered[key] = 0
         evidence = max(activations.evidence[key] + struck - DOUBT, 0.0)
         # The frames of a stroke are averaged, as a louder string may come in and hide this one.

@@ -9,7 +9,7 @@ from typing import Annotated
 
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.records import Samples
-from midiconv.tracking.decoder.activations import Activations, chance, pass_time
+from midiconv.tracking.decoder.activations import PERIOD_FIRST_MS, Activations, chance, pass_time
 from midiconv.tracking.network import grid
 from midiconv.tracking.network.grid import FRAME_MS, KEYS
 
@@ -25,11 +25,8 @@ LEAST_VOTES = 0.02
 # validation clips of `training/`.
 SETTLED_SHARE = 0.8
 SCORE_THRESHOLD = 0.44
-CONFIRMED_SCORE = 0.35
 # A key on an overtone of another note has no partial of its own, and needs this much more.
 OVERTONE_DOUBT = 0.22
-# The period tracker times and measures a lone note better, so it gets this long to speak first.
-PERIOD_FIRST_MS = 25
 # SOUNDING follows the string this late.
 LAG_FRAMES = 2
 
@@ -57,7 +54,7 @@ def weigh_ahead(future: Future, answers: Samples, activations: Activations) -> N
             future.age_ms[key],
         )
         activations.struck[key], activations.age_ms[key] = score, max(age_ms, 0.0)
-        activations.evidence[key] = score > CONFIRMED_SCORE and not activations.answered[key]
+        activations.evidence[key] = score > SCORE_THRESHOLD and not activations.answered[key]
         activations.sounding[key] = future.chances[
             (now + LAG_FRAMES) % RING_FRAMES, grid.SOUNDING, key
         ]
@@ -67,9 +64,10 @@ def weigh_ahead(future: Future, answers: Samples, activations: Activations) -> N
 @kernel
 def is_stroke(activations: Activations, key: int, is_confirmed: bool, is_overtone: bool) -> bool:
     """In place of the decision. `is_confirmed` if the period tracker names the same key."""
-    least = CONFIRMED_SCORE if is_confirmed else SCORE_THRESHOLD
     has_waited = is_confirmed or activations.age_ms[key] >= PERIOD_FIRST_MS
-    return bool(has_waited and activations.struck[key] > least + OVERTONE_DOUBT * is_overtone)
+    return bool(
+        has_waited and activations.struck[key] > SCORE_THRESHOLD + OVERTONE_DOUBT * is_overtone
+    )
 
 
 @kernel

@@ -5,18 +5,15 @@ from collections.abc import Sequence
 from midiconv.dsp.compiler import kernel
 from midiconv.tracking.bacf.gestures import SHORTEST_REPEAT_MS
 from midiconv.tracking.bacf.reports import Report
-from midiconv.tracking.decoder.activations import Activations, sounding_at
+from midiconv.tracking.decoder.activations import DOUBT, Activations, sounding_at
 from midiconv.tracking.decoder.voices import NOBODY, Voice
 from midiconv.tracking.events import END, START, UPDATE
+from midiconv.tracking.network.grid import SETTLED_MS
 
-# A low string is known later than a high one. While one is this likely, the choice waits, for
-# this long at most.
-LIKELY = 0.3
+# A low string is known later than a high one. The choice waits for one, this long at most.
 MOST_WAIT_MS = 25
 # The other strings of a power chord are a fifth and an octave above its root.
 ROOT_STEPS = (7, 12)
-# A ghost has been found out by this age.
-GHOST_MS = 150
 
 
 class Monophonic:
@@ -96,7 +93,7 @@ def _fall_back(line: Monophonic, voices: Sequence[Voice]) -> None:
     """If the note that was taken from a strum turns out a ghost, take another."""
     if line.passed_over != NOBODY:
         note = voices[line.passed_over].note
-        if note.sounding and note.semitone == line.spare.semitone and note.age_ms < GHOST_MS:
+        if note.sounding and note.semitone == line.spare.semitone and note.age_ms < SETTLED_MS:
             line.chosen, line.start = line.passed_over, line.spare
         line.passed_over = NOBODY
 
@@ -104,7 +101,7 @@ def _fall_back(line: Monophonic, voices: Sequence[Voice]) -> None:
 @kernel
 def _is_lower_coming(activations: Activations, semitone: int) -> bool:
     for key in range(semitone - activations.first_semitone - 2):
-        if activations.struck[key] > LIKELY and not activations.answered[key]:
+        if activations.struck[key] > DOUBT and not activations.answered[key]:
             return True
     return False
 

@@ -5,11 +5,10 @@ from collections.abc import Sequence
 
 from midiconv.dsp.compiler import kernel
 from midiconv.tracking.bacf.gestures import SHORTEST_REPEAT_MS
-from midiconv.tracking.decoder.activations import MAY_RING, RINGING, key_of
+from midiconv.tracking.decoder.activations import MAY_RING, PERIOD_FIRST_MS, RINGING, key_of
 from midiconv.tracking.decoder.decision import ALONE, CONFIRMED, decide, is_blank
 from midiconv.tracking.decoder.hindsight import is_stroke
 from midiconv.tracking.decoder.partials import hertz
-from midiconv.tracking.decoder.scheduler import PERIODIC_MS
 from midiconv.tracking.decoder.state import DecoderState, newest_spectrum
 from midiconv.tracking.decoder.voice_allocation import start_note
 from midiconv.tracking.decoder.voices import (
@@ -24,16 +23,10 @@ from midiconv.tracking.network import grid
 
 # The period tracker's word on a key stands for as long as the network may still agree.
 PERIOD_WAITS_MS = 40
-# By this age it has named most slurs, and by twice that, which hindsight can wait, nearly all.
-SLUR_KNOWN_MS = 20
 OVERTONES = grid.PARTIALS[1:4]
-# Even in tidy playing, so low a chance of a note is a veto, once the network could have heard it.
-UNHEARD_MS = 15
-DENIED = 0.05
-# A key that was missed at its stroke, or had none, is played once it has rung for this long.
-SECOND_CHANCE_MS = 100
-# A note this near to such a key is what rings there, bent.
-BESIDE_SEMITONES = 1.2
+# A key that was missed at its stroke, or had none, is played once it has rung for this long,
+# which is well after the network's second look. No note is dated back further than that look.
+SECOND_CHANCE_MS = 180
 # What is heard for fewer periods than this is a flicker of the network's, not a string.
 LEAST_PERIODS = 1.5
 # A young note that is this much louder now was only the touch of the pick.
@@ -56,7 +49,7 @@ def start_struck_notes(state: DecoderState, voices: Sequence[Voice]) -> None:
             elif _has_rung(state, voices, key):
                 start_note(state, voices, key, grid.STRUCK_MS + grid.FRAME_MS, False)
         elif activations.ringing_ms[key] > SECOND_CHANCE_MS and _was_missed(state, voices, key):
-            start_note(state, voices, key, SECOND_CHANCE_MS + grid.STRUCK_MS / 2, False)
+            start_note(state, voices, key, grid.SETTLED_MS + 2 * grid.FRAME_MS, False)
 
 
 @kernel
@@ -92,9 +85,12 @@ def _is_due(state: DecoderState, voices: Sequence[Voice], key: int, verdict: int
 
 @kernel
 def _awaits_period(state: DecoderState, voices: Sequence[Voice], key: int) -> bool:
-    """After a lone note, the period tracker is the better judge of whether the next is slurred."""
+    """After a lone note, the period tracker is the better judge of whether the next is slurred.
+
+    In twice its usual time, which hindsight can wait, it has named nearly all slurs.
+    """
     activations = state.activations
-    wait_ms = 2 * SLUR_KNOWN_MS if state.delay_frames else SLUR_KNOWN_MS
+    wait_ms = 2 * PERIOD_FIRST_MS if state.delay_frames else PERIOD_FIRST_MS
     if activations.evidence[key] > 0 and activations.age_ms[key] < wait_ms:
         for index in range(len(voices)):
             note = voices[index].note
@@ -130,13 +126,7 @@ def _is_confirmed_by_period(state: DecoderState, voices: Sequence[Voice], key: i
 @kernel
 def _needs_no_stroke(state: DecoderState, voices: Sequence[Voice], key: int) -> bool:
     """Whether the period tracker's note stands though the network has heard no stroke."""
-    scheduler, start = state.scheduler, state.period.start
-    if (
-        scheduler.on_demand and scheduler.periodic_ms > PERIODIC_MS
-    ):  # the network is only kept awake
-        is_young = start.time - start.played < UNHEARD_MS * voices[0].outbox.samples_per_ms
-        is_denied = state.activations.struck[key] < DENIED and not is_young
-        return not (state.activations.answered[key] or is_denied)
+    start = state.period.start
     # A swell has none, and neither has the fret where a slide stops.
     if count_sounding(voices) > 1 or not (start.swelled or start.legato):
         return False
@@ -160,10 +150,10 @@ def _was_missed(state: DecoderState, voices: Sequence[Voice], key: int) -> bool:
     """A late note is worth its lateness only if the chord lacks it in every octave."""
     if (
         state.voiced_ms[key] > 0
-        or voice_at(voices, state.activations.first_semitone + key, BESIDE_SEMITONES) != NOBODY
+        or voice_at(voices, state.activations.first_semitone + key, SAME_KEY_SEMITONES) != NOBODY
     ):
         return False
-    if state.activations.sounding[key] < (MAY_RING if count_sounding(voices) > 1 else RINGING):
+    if state.activations.sounding[key] < RINGING:
         return False
     for index in range(len(voices)):
         note = voices[index].note

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.history import past
+from midiconv.tracking.bacf.gestures import SHORTEST_REPEAT_MS
 from midiconv.tracking.bacf.reports import Report, report
 from midiconv.tracking.decoder.activations import (
     MAY_RING,
@@ -25,26 +26,19 @@ from midiconv.tracking.decoder.voices import (
 )
 from midiconv.tracking.events import END, UPDATE
 from midiconv.tracking.network.front_end import glide_to
-from midiconv.tracking.network.grid import FRAME_MS, HOP, SETTLED_MS
+from midiconv.tracking.network.grid import FRAME_MS, HOP, SETTLED_MS, STRUCK_MS
 from midiconv.tracking.network.spectrum import analyse
 
-# A note ends when the network has not heard it for the first time, if it is surely gone, and
-# else for the second: the attack of another string masks it for as long.
+# A note ends when the network has not heard it for this long, if it is surely gone. Else it gets
+# the time of a stroke, as the attack of another string masks it for as long.
 STILL_MS = 10
-MASKED_MS = 50
 GONE = 0.03
-# A young note gets the time in which a string's pitch can be heard.
-SHORTEST_NOTE_MS = 40
 # The spectra are this old, at the middle of their windows.
 DELAY_MS = 25
-# Until this age, a note's partials are smeared by its attack.
-ATTACK_MS = 55
 # The notes of a chord are reported this often, which keeps six within what a DIN cable carries.
 UPDATE_EVERY_FRAMES = 2
 # A key whose settled note has ended gets no second chance until it has been still for this long.
 VOICED_MS = 300
-# A bend is at least this far from the fret.
-BENT_SEMITONES = 0.5
 
 
 @kernel
@@ -71,11 +65,10 @@ def end_still_notes(state: DecoderState, voices: Sequence[Voice]) -> None:
             state.voiced_ms[key_of(state.activations, note.pitch)] = VOICED_MS
         heard = 1.0 if voice.follows_period else sounding_at(activations, note.pitch)
         voice.still_ms = 0.0 if heard > STILL else voice.still_ms + FRAME_MS
-        is_gone = heard < GONE and not is_note_coming(
-            activations
-        )  # which may be slurred from this one
-        is_still = voice.still_ms >= (STILL_MS if is_gone else MASKED_MS)
-        damped = is_still and note.age_ms > SHORTEST_NOTE_MS
+        # A note that is coming may be slurred from this one.
+        is_gone = heard < GONE and not is_note_coming(activations)
+        is_still = voice.still_ms >= (STILL_MS if is_gone else STRUCK_MS)
+        damped = is_still and note.age_ms > SHORTEST_REPEAT_MS
         if damped or state.peak < state.gate_close:
             note.sounding = note.legato = voice.follows_period = False
             report(voice.outbox, END, note, DELAY_MS)
@@ -100,8 +93,9 @@ def follow_notes(state: DecoderState, voices: Sequence[Voice]) -> None:
         strength, brightness = strength_of(spectrum, note.pitch)
         voice.strongest = max(voice.strongest, strength)
         key = key_of(state.activations, note.pitch)
-        # Reports are dated in order, so none may be made while a new stroke is in doubt.
-        if voice.follows_period or note.age_ms < ATTACK_MS or state.activations.evidence[key] > 0:
+        # An attack smears the partials. And reports are dated in order, so none may be made while
+        # a new stroke is in doubt.
+        if voice.follows_period or note.age_ms < STRUCK_MS or state.activations.evidence[key] > 0:
             continue
         # A hand that damps it detunes it, and so may the partials of a string with no note yet.
         is_free = sounding_at(state.activations, note.pitch) > MAY_RING
@@ -137,12 +131,12 @@ def _catch_up(state: DecoderState, voices: Sequence[Voice], index: int) -> None:
     activations, note = state.activations, voices[index].note
     here, has_left = round(note.pitch), sounding_at(activations, note.pitch) < MAY_RING
     bend = note.pitch - note.semitone
-    is_bent = abs(bend) > BENT_SEMITONES
+    is_bent = abs(bend) > SAME_KEY_SEMITONES
     if is_bent and not has_left:
         for other in range(len(voices)):
             rival = voices[other].note
             has_left |= other != index and rival.sounding and rival.semitone == here
-    if not has_left or note.age_ms < ATTACK_MS:
+    if not has_left or note.age_ms < STRUCK_MS:
         return
     for semitone in (here - 1, here + 1):
         key = semitone - activations.first_semitone

@@ -6,7 +6,12 @@ from midiconv.dsp.compiler import kernel
 from midiconv.dsp.history import highest
 from midiconv.tracking.bacf.gestures import SHORTEST_REPEAT_MS
 from midiconv.tracking.bacf.reports import report
-from midiconv.tracking.decoder.activations import MAY_RING, mark_answered, sounding_at
+from midiconv.tracking.decoder.activations import (
+    MAY_RING,
+    PERIOD_FIRST_MS,
+    mark_answered,
+    sounding_at,
+)
 from midiconv.tracking.decoder.cues import PERIOD_FRAMES
 from midiconv.tracking.decoder.partials import strength_of, unpitched_share
 from midiconv.tracking.decoder.state import DecoderState, newest_spectrum
@@ -23,8 +28,6 @@ from midiconv.tracking.network import grid
 
 # A note that was hard to hear is one of the softer strings of a chord.
 LATE_SHARE = 0.4
-# The period tracker dates a note more finely, but may take an earlier disturbance for its onset.
-DISAGREE_MS = 20
 # A hand reaches this far along one string, with a tap of the other.
 SLUR_SEMITONES = 12.5
 # A pluck is at its loudest within a period. A swell rises on by this much in every such time,
@@ -47,8 +50,9 @@ def start_note(
     if confirmed_by_period and count_sounding(voices) <= 1:
         hammered = period.start.legato
         period_ms = (voices[0].outbox.now - period.start.played) / voices[0].outbox.samples_per_ms
+        # It dates a note more finely, but may take an earlier disturbance for the onset.
         age_ms = (
-            min(period_ms, age_ms + DISAGREE_MS) if activations.evidence[key] > 0 else period_ms
+            min(period_ms, age_ms + PERIOD_FIRST_MS) if activations.evidence[key] > 0 else period_ms
         )
     index, same_string = _choose_voice(state, voices, semitone, hammered)
     if index == NOBODY:

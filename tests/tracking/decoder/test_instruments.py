@@ -52,7 +52,6 @@ def test_a_low_chord_has_every_key_at_its_pitch(span, chord, hindsight):
         assert pitch_at(note, 0.9) == pytest.approx(note.key, abs=0.15)
 
 
-@known_fault("it adds the fifth")
 def test_a_low_b_from_a_file_is_no_chord():
     assert keys_of(hear(render([Pluck(0.3, 0.45, 23)], RATE), span=BASS, hindsight=True)) == [23]
 
@@ -71,6 +70,5 @@ def test_without_chords_a_bass_plays_the_newest_of_its_ringing_strings():
     assert held == RINGING
 
 
-@known_fault("at the third pluck it strikes the lowest string again")
 def test_a_bass_string_that_rings_on_is_not_struck_again():
     assert [note.key for note in heard_over_ringing_strings()] == RINGING
