@@ -28,6 +28,7 @@ class Pruner:
     def weigh(self) -> None:
         """Call with each step's gradients. Those of pruned weights are cleared."""
         for index, (stored, base) in enumerate(self._layers):
+            assert stored.grad is not None
             stored.grad *= self._kept[index].repeat_interleave(GROUP, 0)
             self._saliency[index] += _by_group((stored + base) * stored.grad) ** 2
 

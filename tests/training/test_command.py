@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
+from midiconv.tracking.network.simd import GROUP
 from midiconv.tracking.network.weights import (
     DECISION_WEIGHTS,
     WEIGHTS,
@@ -57,6 +58,15 @@ def test_training_can_start_from_other_weights(train, tmp_path):
     for name, values in shipped_weights().items():
         assert later[name] == pytest.approx(values, abs=0.01)
     assert not np.array_equal(later["mix"], shipped_weights()["mix"])
+
+
+def test_a_third_of_the_layers_is_pruned_in_groups(train, tmp_path, monkeypatch):
+    monkeypatch.setattr("training.pruning.EVERY", 2)
+    train("pruned", "--steps", 9)
+    weights = np.load(tmp_path / "pruned.npz")
+    layers = (weights[name] for name in ("first", "gate", "mix"))
+    used = [each.reshape(-1, GROUP, each.shape[-1]).any(1).ravel() for each in layers]
+    assert np.concatenate(used).mean() == pytest.approx(2 / 3, abs=0.01)
 
 
 def test_training_goes_on_from_its_checkpoint(train):

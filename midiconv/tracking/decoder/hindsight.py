@@ -65,9 +65,8 @@ def weigh_ahead(future: Future, answers: Samples, activations: Activations) -> N
 def is_stroke(activations: Activations, key: int, is_confirmed: bool, is_overtone: bool) -> bool:
     """In place of the decision. `is_confirmed` if the period tracker names the same key."""
     has_waited = is_confirmed or activations.age_ms[key] >= PERIOD_FIRST_MS
-    return bool(
-        has_waited and activations.struck[key] > SCORE_THRESHOLD + OVERTONE_DOUBT * is_overtone
-    )
+    least = SCORE_THRESHOLD + OVERTONE_DOUBT * is_overtone
+    return bool(has_waited and activations.struck[key] > least)
 
 
 @kernel

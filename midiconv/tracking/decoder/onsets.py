@@ -25,8 +25,8 @@ from midiconv.tracking.network import grid
 PERIOD_WAITS_MS = 40
 OVERTONES = grid.PARTIALS[1:4]
 # A key that was missed at its stroke, or had none, is played once it has rung for this long,
-# which is well after the network's second look. No note is dated back further than that look.
-SECOND_CHANCE_MS = 180
+# which is well after the network's second look.
+SECOND_CHANCE_MS = 160
 # What is heard for fewer periods than this is a flicker of the network's, not a string.
 LEAST_PERIODS = 1.5
 # A young note that is this much louder now was only the touch of the pick.
@@ -49,7 +49,7 @@ def start_struck_notes(state: DecoderState, voices: Sequence[Voice]) -> None:
             elif _has_rung(state, voices, key):
                 start_note(state, voices, key, grid.STRUCK_MS + grid.FRAME_MS, False)
         elif activations.ringing_ms[key] > SECOND_CHANCE_MS and _was_missed(state, voices, key):
-            start_note(state, voices, key, grid.SETTLED_MS + 2 * grid.FRAME_MS, False)
+            start_note(state, voices, key, SECOND_CHANCE_MS + grid.STRUCK_MS / 2, False)
 
 
 @kernel

@@ -9,7 +9,7 @@ from midiconv.errors import MidiconvError
 from midiconv.tracking.network.register import GUITAR, Register
 
 WEIGHTS = Path(__file__).with_name("weights.npz")
-# The same, trained on with basses and extended guitars. On a six-string they are no better.
+# The same, trained on with basses and extended guitars, and pruned. They miss more of a strum.
 LOW_WEIGHTS = WEIGHTS.with_name("low-weights.npz")
 DECISION_WEIGHTS = WEIGHTS.with_name("decision-weights.npz")
 
