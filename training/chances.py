@@ -13,7 +13,6 @@ from midiconv.dsp.records import Samples
 from midiconv.tracking.bacf.gestures import SHORTEST_REPEAT_MS
 from midiconv.tracking.decoder import decision
 from midiconv.tracking.decoder.cues import since_note
-from midiconv.tracking.decoder.onsets import PERIOD_WAITS_MS
 from midiconv.tracking.events import END
 from midiconv.tracking.network.grid import FRAME_MS, HOP, RATE
 from training.labels import Note, notes_of
@@ -73,7 +72,7 @@ def _listen(rng: Generator, clip: Clip) -> tuple[Samples, NDArray[np.bool_]]:
         cues[frame, :, len(decision.TAPS) : -1] = state.decision.common
         is_heard[frame] = state.scheduler.awake and state.peak >= state.gate_open
         key, age = start.semitone - state.activations.first_semitone, (frame + 1) * HOP - start.time
-        if 0 <= key < keys and age < PERIOD_WAITS_MS * RATE / 1000 and latest.kind != END:
+        if 0 <= key < keys and age < SHORTEST_REPEAT_MS * RATE / 1000 and latest.kind != END:
             # The period tracker's report is judged at once, by the cues of the frame before it.
             cues[max(frame - (age < HOP), 0) : frame + 1, key, -1] = decision.CONFIRMED
     return cues, is_heard

@@ -59,7 +59,7 @@ def label(sounds: list[Sound], dry: Samples, register: Register) -> tuple[Sample
     for note, sound in sorted(played, key=lambda pair: pair[0].onset):
         if 0 <= (key := note.key - register.lowest_key) < register.keys:
             start = int((note.onset - sound.stroke.onset + BEFORE_S) * RATE)
-            peak = np.abs(sound.wave[start : start + grid.PEAK_MS * RATE // 1000]).max(initial=0)
+            peak = np.abs(sound.wave[start : start + grid.STRUCK_MS * RATE // 1000]).max(initial=0)
             _label_start(note, peak / peaks, targets[:, :, key], weights[:, :, key])
     weights[: grid.HAMMERED] = np.maximum(weights, targets)[: grid.HAMMERED]
     return targets, weights
@@ -67,7 +67,7 @@ def label(sounds: list[Sound], dry: Samples, register: Register) -> tuple[Sample
 
 def _recent_peaks(wave: Samples) -> Samples:
     peaks = np.abs(wave[: len(wave) // HOP * HOP]).reshape(-1, HOP).max(axis=1)
-    span = int(grid.PEAK_MS / FRAME_MS)
+    span = int(grid.STRUCK_MS / FRAME_MS)
     return maximum_filter1d(peaks, span, origin=(span - 1) // 2, mode="constant") + 1e-6  # type: ignore[no-any-return]
 
 

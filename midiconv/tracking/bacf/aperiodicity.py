@@ -3,7 +3,9 @@
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.correlation import fundamental, rms
 from midiconv.dsp.history import past, recent
+from midiconv.tracking.bacf.levels import FAINT_SHARE
 from midiconv.tracking.bacf.mismatch import ROUGH_MISMATCH
+from midiconv.tracking.bacf.scale import GUITAR_PERIOD_MS
 from midiconv.tracking.bacf.state import String
 from midiconv.tracking.events import START
 
@@ -17,15 +19,12 @@ SLOW = -3  # an attack is still so rough that its note would be doubted
 APERIODIC_MS = 40
 # What is left when a note has ended, or a hand touches the strings, is softer than this.
 LOUD_SHARE = 0.15
-# Two strings repeat together at a period whose fundamental neither of them sounds. Under this
-# share of the wave, a fundamental is missing.
-MISSING_SHARE = 0.05
 # Fret buzz makes an attack rough, but seldom as rough as a second string does.
 DOUBTED_MISMATCH = 0.17
 # Two strings can mimic a third period for a moment, which then explains little of their start.
 CHANCE_NOISE = 0.7
 # By this age all but a guitar's lowest strings have shown a clean period, if they have one.
-SLOW_MS = 16
+SLOW_MS = round(GUITAR_PERIOD_MS)
 
 
 @kernel
@@ -40,9 +39,8 @@ def judge_periodicity(string: String) -> int:
     least = max(string.threshold, LOUD_SHARE * string.background.playing_level)
     is_explained = note.sounding and string.follower.mismatch < ROUGH_MISMATCH
     if is_explained or past(string.levels, 0) < least:
-        string.aperiodic_ms = max(
-            string.aperiodic_ms - 2, 0
-        )  # strings that beat are tidy now and then
+        # Strings that beat are tidy now and then.
+        string.aperiodic_ms = max(string.aperiodic_ms - 2, 0)
         return PERIODIC
     string.aperiodic_ms = (string.aperiodic_ms + 1) % APERIODIC_MS
     if string.aperiodic_ms == 0:
@@ -54,5 +52,6 @@ def judge_periodicity(string: String) -> int:
 
 @kernel
 def _lacks_fundamental(string: String) -> bool:
+    """Two strings repeat together at a period whose fundamental neither of them sounds."""
     wave = recent(string.ear.smooth, int(string.follower.period + 0.5), 0)
-    return fundamental(wave) < MISSING_SHARE * rms(wave)
+    return fundamental(wave) < FAINT_SHARE * rms(wave)

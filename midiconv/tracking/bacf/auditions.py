@@ -5,6 +5,8 @@ from midiconv.dsp.correlation import mismatch, peak_of
 from midiconv.dsp.filters import Biquad, filter_sample, tune_high_pass
 from midiconv.dsp.history import History, push, recent
 from midiconv.dsp.resampler import BIAS
+from midiconv.tracking.bacf.levels import QUIET_SHARE, SOFT_SHARE
+from midiconv.tracking.bacf.mismatch import USELESS_MISMATCH
 
 UNKNOWN = 0
 CLICKS = 1
@@ -15,18 +17,13 @@ RUMBLE_HZ = 30
 SLOT_MS = 20
 SLOT = RATE * SLOT_MS // 1000
 AUDIBLE = 0.001
-# A sound begins with a rise by this much over two slots. Hum does not, and so is no note.
-RISE = 4.0
-# A click has fallen to this share of its peak by this age. A string rings on.
-FALLEN = 0.1
+# A click is soft beside its peak by this age. A string rings on.
 CLICK_MS = 160
 # A note keeps a period for this long. A metronome's beep may too, but it is high, so a period
 # below this lag counts for less.
 NOTE_MS = 60
 BEEP_LAG = RATE // 700
 BEEP_SHARE = 0.3
-# Loose enough for a strum.
-PITCHED_MISMATCH = 0.4
 LONGEST_LAG = RATE // RUMBLE_HZ
 
 
@@ -71,14 +68,15 @@ def audition_sample(audition: Audition, sample: float) -> None:
 @kernel
 def _judge_slot(audition: Audition) -> None:
     peak = peak_of(recent(audition.wave, SLOT, 0))
-    if peak > max(RISE * audition.earlier_peak, AUDIBLE, audition.sound_peak):
+    # A sound begins with a rise over two slots. Hum does not, and so is no note.
+    if peak > max(audition.earlier_peak / QUIET_SHARE, AUDIBLE, audition.sound_peak):
         audition.sound_peak, audition.sound_ms, audition.pitched_ms = peak, 0, 0.0
     audition.earlier_peak, audition.last_peak = audition.last_peak, peak
     audition.slots += 1
     if audition.sound_peak == 0:
         return
     audition.sound_ms += SLOT_MS
-    if peak < FALLEN * audition.sound_peak:
+    if peak < SOFT_SHARE * audition.sound_peak:
         audition.sound_peak, audition.verdict = 0.0, CLICKS
     elif audition.sound_ms > CLICK_MS and not audition.pitched_ms:
         audition.sound_peak = 0.0
@@ -98,6 +96,6 @@ def _first_period(history: History) -> int:
         window = max(SLOT, lag)
         difference = mismatch(recent(history, window + lag, 0), lag, window)
         was_unlike |= difference > 1
-        if was_unlike and difference < PITCHED_MISMATCH:
+        if was_unlike and difference < USELESS_MISMATCH:  # loose enough for a strum
             return lag
     return 0

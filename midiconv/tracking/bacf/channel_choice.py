@@ -16,11 +16,10 @@ from midiconv.tracking.bacf.auditions import (
     audition_sample,
     set_up_audition,
 )
+from midiconv.tracking.bacf.levels import QUIET_SHARE
 
 # Each input's level is the peak of its changes, which ignores an offset, held for seconds.
 HOLD_SECONDS = 3.0
-# The other input takes over when it is 12 dB louder: no stereo image is that lopsided.
-TAKE_OVER = 4.0
 # Both sides of a stereo image have shown their first note within this time of each other.
 BOTH_SIDES_SECONDS = 0.3
 
@@ -71,7 +70,7 @@ def _takes_over(chooser: Chooser, other: Side, current: Side) -> bool:
             return other.audition.is_audible
         if other.notes_samples > chooser.both_sides_samples:
             return True
-    return other.level > TAKE_OVER * current.level
+    return current.level < QUIET_SHARE * other.level  # no stereo image is that lopsided
 
 
 @kernel

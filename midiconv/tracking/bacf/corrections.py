@@ -4,20 +4,15 @@ from midiconv.dsp.compiler import kernel
 from midiconv.dsp.history import past
 from midiconv.tracking.bacf.background import may_be_hum
 from midiconv.tracking.bacf.gestures import STEP_SEMITONES
+from midiconv.tracking.bacf.levels import DOUBLED, LEAST_RISE, QUIET_SHARE
 from midiconv.tracking.bacf.mismatch import GOOD_MISMATCH, HELD_MISMATCH
-from midiconv.tracking.bacf.notes import STILL_RISING, YOUNG_MS, start_note
-from midiconv.tracking.bacf.periodicity import mismatch_near, survey
+from midiconv.tracking.bacf.notes import YOUNG_MS, start_note
+from midiconv.tracking.bacf.periodicity import SURVEY_EVERY_MS, mismatch_near, survey
 from midiconv.tracking.bacf.scale import interval, is_multiple, pitch_of
 from midiconv.tracking.bacf.state import String
 
 # The BACF must hold to its period for this long.
-RIVAL_MS = 24
-# A swell doubles its level while it is young, and is still rising.
-SWELL_RISE = 2.0
-# Sound at this share of the playing level is a note, even if its rise was missed.
-LOUD_SHARE = 0.4
-# Below this share of the note's peak, what takes over is another string that was left ringing.
-RIVAL_LEVEL = 0.3
+RIVAL_MS = 2 * SURVEY_EVERY_MS
 
 
 @kernel
@@ -38,10 +33,10 @@ def reconsider(string: String, now: float) -> None:
 
 @kernel
 def _is_missed_note(string: String, now: float) -> bool:
-    """A swell, or a loud string that plays on after the tracker lost hold of it."""
-    grew = now > SWELL_RISE * past(string.levels, YOUNG_MS)
-    rising = now > STILL_RISING * past(string.levels, RIVAL_MS)
-    unheard = string.note.was_lost and now > LOUD_SHARE * string.background.playing_level
+    """A swell, which grows while it is young, or a loud string that the tracker lost hold of."""
+    grew = now > DOUBLED * past(string.levels, YOUNG_MS)
+    rising = now > LEAST_RISE * past(string.levels, RIVAL_MS)
+    unheard = string.note.was_lost and now > QUIET_SHARE * string.background.playing_level
     if not (unheard or (grew and rising and string.note.age_ms > YOUNG_MS)):
         return False
     return not may_be_hum(string.ear, string.scale, string.periodicity.period, YOUNG_MS)
@@ -50,7 +45,8 @@ def _is_missed_note(string: String, now: float) -> bool:
 @kernel
 def _is_wrong_note(string: String, now: float) -> bool:
     note, rival, own = string.note, string.periodicity.period, string.follower.period
-    if abs(interval(rival, own)) < STEP_SEMITONES or now < RIVAL_LEVEL * note.peak:
+    # What takes over from a note that has grown quiet is a string that was left ringing.
+    if abs(interval(rival, own)) < STEP_SEMITONES or now < QUIET_SHARE * note.peak:
         return False
     # A young note may be an overtone of the true one. But the blend of a note with one that rang
     # before also repeats at a multiple of its period.

@@ -5,7 +5,8 @@ from midiconv.dsp.correlation import nearest_notch, rms
 from midiconv.dsp.correlogram import MAX_LAG
 from midiconv.dsp.history import History, past, push, recent
 from midiconv.tracking.bacf.listener import Listener
-from midiconv.tracking.bacf.mismatch import GOOD_MISMATCH, HELD_MISMATCH
+from midiconv.tracking.bacf.mismatch import GOOD_MISMATCH, HELD_MISMATCH, USELESS_MISMATCH
+from midiconv.tracking.bacf.onsets import DISTURBED_MS
 from midiconv.tracking.bacf.scale import Scale, pitch_of, whole_periods
 
 # A whole period, so that the pulse of a low note is always inside, and long enough for a high
@@ -18,9 +19,6 @@ MIN_LAG_MS = 2.0
 MAX_STEP_SHARE = 0.035
 # The top fret can be bent up by three semitones.
 HIGHEST_BEND_SHARE = 0.85
-# Up to this mismatch the note is still there, among others.
-BURIED_MISMATCH = 0.6
-BURIED_MS = 10
 # A wave that keeps less than this share of its level from one window to the next is being
 # muted, which bends its cycles and with them the notch.
 DAMPED_SHARE = 0.85
@@ -70,8 +68,8 @@ def follow(follower: Follower, ear: Listener, scale: Scale, window_ms: float) ->
         if not _is_damped(ear, scale, follower.period):
             trust = (GOOD_MISMATCH / max(mismatch, GOOD_MISMATCH)) ** 2
             follower.period += trust * (period - follower.period)
-    elif mismatch < BURIED_MISMATCH:
-        follower.lost_ms = min(follower.lost_ms + 1, BURIED_MS)
+    elif mismatch < USELESS_MISMATCH:  # it is still there, among others
+        follower.lost_ms = min(follower.lost_ms + 1, DISTURBED_MS)
     else:
         follower.lost_ms += 1
     pitch = pitch_of(scale, follower.period)

@@ -4,7 +4,9 @@ from midiconv.dsp.compiler import kernel
 from midiconv.dsp.correlation import nearest_notch
 from midiconv.dsp.correlogram import recent_rms
 from midiconv.dsp.history import HISTORY_LENGTH, lowest, recent
+from midiconv.tracking.bacf.attack import PICK_NOISE_MS
 from midiconv.tracking.bacf.follower import MIN_WINDOW_MS
+from midiconv.tracking.bacf.levels import CLEAR_RISE, SLIGHT_RISE, SURE_RISE
 from midiconv.tracking.bacf.mismatch import ROUGH_MISMATCH, USELESS_MISMATCH
 from midiconv.tracking.bacf.onsets import DIP_MS
 from midiconv.tracking.bacf.scale import hops_in, interval, whole_periods
@@ -17,25 +19,12 @@ REPEAT = 3  # the ringing note, plucked again
 LEGATO = 4  # a hammer-on or a pull-off
 CORRECTION = 5  # of a note that was misheard
 
-# The level's rise from the dip before the onset.
-PLUCK_RISE = 1.5
-# Strings that beat against each other also dip and rise. Only a pick sharpens the edge as well.
-PICK_JUMP = 1.6
 # A fret is a semitone, less whatever the old note was bent towards it.
 STEP_SEMITONES = 0.7
 # No finger bends a string by more semitones than this in a millisecond.
 MAX_BEND_RATE = 0.045
 # Tremolo picking reaches about 20 notes a second.
 SHORTEST_REPEAT_MS = 45
-# It may happen to leave the same wave, but then it shows by an edge that no beat or tremolo makes.
-SURE_PICK_JUMP = 3.0
-# Nearer to the bleed than this, a neighbour's pluck is enough to upset the period.
-CLEAR_OF_BLEED = 3.0
-# With the old note cancelled, a new one stands this far above what was there before. A string
-# that was ringing already does not.
-ABOVE_OTHERS = 1.25
-# A note this young whose period no longer matches at all was misheard.
-MISHEARD_MS = 60
 
 
 @kernel
@@ -46,7 +35,7 @@ def recognise(string: String, now: float) -> int:
     if old_period == 0:
         return PLUCK
 
-    rose = now > PLUCK_RISE * (_dip(string) + string.bleed.level)
+    rose = now > CLEAR_RISE * (_dip(string) + string.bleed.level)
     moved = abs(interval(old_period, attack.period))
     if moved < STEP_SEMITONES:
         had_time = string.note.age_ms - attack.age_ms >= SHORTEST_REPEAT_MS
@@ -67,16 +56,18 @@ def recognise(string: String, now: float) -> int:
 def _was_struck(string: String, now: float, rose: bool) -> bool:
     """Whether the ringing note has been plucked again."""
     change = string.change
-    if rose and change.edge_jump > SURE_PICK_JUMP:
+    if rose and change.edge_jump > SURE_RISE:  # though it may happen to leave the same wave
         return True
-    loud = rose or now > CLEAR_OF_BLEED * string.bleed.level
+    # Nearer to the bleed, a neighbour's pluck is enough to upset the period.
+    loud = rose or now > SURE_RISE * string.bleed.level
     upset = change.worst_mismatch > ROUGH_MISMATCH
     return upset and loud and _is_not_beating(string) and _renewal(string) > ROUGH_MISMATCH
 
 
 @kernel
 def _is_not_beating(string: String) -> bool:
-    return string.change.was_clean or string.change.edge_jump > PICK_JUMP
+    """Strings that beat also dip and rise. Only a pick sharpens the edge as well."""
+    return string.change.was_clean or string.change.edge_jump > CLEAR_RISE
 
 
 @kernel
@@ -105,15 +96,17 @@ def _dip(string: String) -> float:
 
 @kernel
 def _is_new_sound(string: String) -> bool:
+    """With the old note cancelled, it stands above what was there. A ringing string does not."""
     attack, scale = string.attack, string.scale
     window = min(whole_periods(scale, attack.period, MIN_WINDOW_MS), attack.age_ms * scale.hop)
-    return recent_rms(attack.views.residue.gram, window) > ABOVE_OTHERS * string.change.others
+    return recent_rms(attack.views.residue.gram, window) > SLIGHT_RISE * string.change.others
 
 
 @kernel
 def _was_misheard(string: String) -> bool:
+    """A note that is still in its attack, and whose period no longer matches at all."""
     attack, note = string.attack, string.note
-    lost_young = note.age_ms < MISHEARD_MS and string.follower.mismatch > USELESS_MISMATCH
+    lost_young = note.age_ms < PICK_NOISE_MS and string.follower.mismatch > USELESS_MISMATCH
     is_note_before = note.old_period > 0 and (
         abs(interval(note.old_period, attack.period)) < STEP_SEMITONES
     )

@@ -2,13 +2,14 @@
 
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.history import highest, lowest, past, push
-from midiconv.tracking.bacf.attack import begin_attack, examine_attack
+from midiconv.tracking.bacf.attack import FIRST_PERIODS, begin_attack, examine_attack
 from midiconv.tracking.bacf.background import FLOOR_WINDOW_MS, learn_floor, least_note
 from midiconv.tracking.bacf.bleed import close_bleed_hop
 from midiconv.tracking.bacf.corrections import reconsider
 from midiconv.tracking.bacf.follower import MIN_WINDOW_MS, follow
 from midiconv.tracking.bacf.harmonics import hear_harmonic
 from midiconv.tracking.bacf.intonation import read_stroke
+from midiconv.tracking.bacf.levels import SOFT_SHARE
 from midiconv.tracking.bacf.listener import level
 from midiconv.tracking.bacf.low_notes import LOW_SEARCH_EVERY_MS, listen_below
 from midiconv.tracking.bacf.mismatch import GOOD_MISMATCH
@@ -32,10 +33,6 @@ from midiconv.tracking.bacf.verdict import judge
 
 # A period that has not matched for this long has collapsed, though nothing jumped.
 COLLAPSE_MS = 3
-# Onsets closer than this many of the longest periods are parts of one pluck.
-ONE_PLUCK_PERIODS = 1.4
-# Within this ratio of the floor, hum pulls at the period, so it is measured over a cycle of hum.
-NEAR_FLOOR = 8.0
 
 
 @kernel
@@ -106,7 +103,7 @@ def _open_attack(string: String) -> None:
     period = string.follower.period
     dip = lowest(string.levels, DIP_MS, 0)
     others = others_before(string.onsets, string.ear, scale, period or scale.longest)
-    if attack.open and attack.age_ms * scale.hop < ONE_PLUCK_PERIODS * scale.longest:
+    if attack.open and attack.age_ms * scale.hop < FIRST_PERIODS * scale.longest:
         change.dip, change.others = min(change.dip, dip), min(change.others, others)
     else:
         change.dip, change.others = dip, others
@@ -131,7 +128,8 @@ def _follow(string: String) -> float:
     """Keep hold of the ringing period, and give the level."""
     ear, scale, follower = string.ear, string.scale, string.follower
     if follower.period:
-        faint = past(string.levels, 0) < NEAR_FLOOR * string.background.floor
+        # Hum that can be made out pulls at the period, which is then measured over a cycle of it.
+        faint = string.background.floor > SOFT_SHARE * past(string.levels, 0)
         follow(follower, ear, scale, FLOOR_WINDOW_MS if faint else MIN_WINDOW_MS)
     now = level(ear, scale, follower.period or scale.longest, 0)
     push(string.levels, now)

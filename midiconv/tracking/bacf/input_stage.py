@@ -18,7 +18,7 @@ from midiconv.tracking.bacf.channel_choice import Chooser, choose_input, set_up_
 from midiconv.tracking.bacf.intonation import set_up_intonation
 from midiconv.tracking.bacf.listener import set_up_listener
 from midiconv.tracking.bacf.reports import Report
-from midiconv.tracking.bacf.scale import HOPS_PER_SECOND, set_up_scale
+from midiconv.tracking.bacf.scale import GUITAR_PERIOD_MS, HOPS_PER_SECOND, set_up_scale
 from midiconv.tracking.bacf.state import String
 from midiconv.tracking.events import END, NoteEvent
 from midiconv.tracking.settings import TrackerSettings
@@ -29,8 +29,6 @@ AUTO_CHANNEL = -1
 PATIENCE = {"fast": 0.5, "balanced": 1.0, "careful": 3.0}
 # The click of a pick lasts about 5 ms, and can have a pitch of its own.
 LEAST_AGE_MS = {"fast": 5, "balanced": 7, "careful": 12}
-# Heavier strings take longer to settle. The guitar's longest period is the measure.
-GUITAR_PERIOD_MS = 16.1
 METER_MS = 50
 # As NoteEvent._make, with no Python code to run for each of 250 events a second.
 _as_event = functools.partial(tuple.__new__, NoteEvent)

@@ -15,25 +15,21 @@ from midiconv.dsp.history import HISTORY_LENGTH, highest, lowest, recent
 from midiconv.dsp.records import Samples
 from midiconv.tracking.bacf.background import FLOOR_WINDOW_MS
 from midiconv.tracking.bacf.follower import Follower
+from midiconv.tracking.bacf.levels import FAINT_SHARE, SLIGHT_RISE
 from midiconv.tracking.bacf.listener import Listener
 from midiconv.tracking.bacf.scale import Scale, pitch_of
+from midiconv.tracking.settings import CHORD_VOICES
 
 # A pitch at rest moves less than this. Any vibrato that can be heard is wider.
 REST_SEMITONES = 0.08
-# A full chord counts as this many readings, one for each string.
-CHORD_READINGS = 6
-# A stroke lifts the peak level by this ratio.
-STROKE_RISE = 1.3
-# Its spectra end this many floor windows later. A vibrato can look the same in two, but not in all.
+# Spectra end this many floor windows after a stroke. A vibrato can look alike in two, not in all.
 LOOKS = (5, 8, 11)
 # Long enough to part a chord's partials.
 SPECTRUM_MS = 128
-# A partial under this share of the strongest may be its leakage, or noise.
-FAINT_SHARE = 0.04
 
 
 class Intonation:
-    readings: Annotated[Samples, 4 * CHORD_READINGS]  # pitches, of which only the fraction counts
+    readings: Annotated[Samples, 4 * CHORD_VOICES]  # pitches, of which only the fraction counts
     count: int  # since they were last collected
     stroke_age: int  # in floor windows; 0 while no stroke is being read
     fourier: Fourier
@@ -70,7 +66,7 @@ def read_stroke(
         intonation.stroke_age = 0
     elif intonation.stroke_age == 0:
         before = highest(ear.peaks, 2 * FLOOR_WINDOW_MS, FLOOR_WINDOW_MS)
-        intonation.stroke_age = level > STROKE_RISE * before
+        intonation.stroke_age = level > SLIGHT_RISE * before
     elif intonation.stroke_age == LOOKS[0] and is_lone_note:
         intonation.stroke_age = 0
     else:
@@ -109,7 +105,7 @@ def _find_partials(intonation: Intonation, ear: Listener, scale: Scale, pitches:
 def _read_partials(intonation: Intonation) -> None:
     """The circular mean of the partials that have rested (Dressler and Streich, 2007).
 
-    The more of them agree, the more readings it counts as.
+    The more of them agree, the more readings it counts as: one for each string at most.
     """
     first, second, last = intonation.partials[0], intonation.partials[1], intonation.partials[2]
     along = across = 0.0
@@ -117,7 +113,7 @@ def _read_partials(intonation: Intonation) -> None:
         if last[k] > 0 and _has_rested(first, k, last[k]) and _has_rested(second, k, last[k]):
             weight, angle = math.sqrt(intonation.magnitudes[k]), 2 * math.pi * last[k]
             along, across = along + weight * math.cos(angle), across + weight * math.sin(angle)
-    copies = min(int(math.sqrt(along * along + across * across)), CHORD_READINGS)
+    copies = min(int(math.sqrt(along * along + across * across)), CHORD_VOICES)
     _add(intonation, math.atan2(across, along) / (2 * math.pi), copies)
 
 

@@ -18,10 +18,9 @@ from midiconv.tracking.bacf.scale import HOPS_PER_SECOND, Scale, hops_in
 
 # As a share of the working rate: low enough that nothing folds back and notches stay wide.
 BANDWIDTH = 0.22
-# Corners as multiples of the lowest and the highest frequency in range.
+# Corners as multiples of the lowest frequency in range.
 RUMBLE_CORNER = 0.6
 BRIGHT_CORNER = 20.0
-SMOOTH_CORNER = 1.0
 # With so low a Q the poles lie far apart, and the slope below the corner is 6 dB an octave.
 BRIGHT_Q = 0.1
 # The bit triggers' envelope lasts long enough to span any period.
@@ -50,7 +49,7 @@ def set_up_listener(ear: Listener, scale: Scale, sample_rate: int) -> None:
     tune_high_pass(ear.rumble, RUMBLE_CORNER * lowest_hz, rate, q=0.5)
     corner_hz = min(BRIGHT_CORNER * lowest_hz, highest_hz)
     tune_high_pass(ear.brighten, BRIGHT_Q * corner_hz, rate, q=BRIGHT_Q)
-    tune_low_pass(ear.soften, SMOOTH_CORNER * highest_hz, rate, q=0.6)
+    tune_low_pass(ear.soften, highest_hz, rate, q=0.6)
     ear.envelope_decay = math.exp(-scale.hop / (ENVELOPE_PERIODS * scale.longest))
 
 

@@ -5,18 +5,17 @@ from midiconv.dsp.correlation import fundamental, nearest_notch, peak_of, rms
 from midiconv.dsp.correlogram import MAX_LAG
 from midiconv.dsp.history import recent
 from midiconv.tracking.bacf.background import is_as_faint_as_hum
-from midiconv.tracking.bacf.mismatch import HELD_MISMATCH
-from midiconv.tracking.bacf.periodicity import CONFIRMED_MISMATCH, propose
+from midiconv.tracking.bacf.levels import SOFT_SHARE
+from midiconv.tracking.bacf.mismatch import GOOD_MISMATCH, HELD_MISMATCH
+from midiconv.tracking.bacf.periodicity import propose
 from midiconv.tracking.bacf.scale import is_same_note, pitch_of
 from midiconv.tracking.bacf.state import String
 from midiconv.tracking.settings import LOWEST_SEMITONE
 
 # Seldom, as the search is long. Two in a row must agree.
 LOW_SEARCH_EVERY_MS = 96
-# Strings that sound together also repeat at a long period, but have no partial there. A note's
-# fundamental has at least this share of the level.
-FUNDAMENTAL_SHARE = 0.1
-# Distortion does give them a weak one, so a wave whose peaks are this flat needs twice as much.
+# Strings that sound together also repeat at a long period, but have no partial there. Distortion
+# does give them a weak one, so a wave whose peaks are this flat needs twice as much.
 CLIPPED_CREST = 2.2
 
 
@@ -34,8 +33,8 @@ def listen_below(string: String, now: float) -> None:
     wave = recent(ear.smooth, 3 * int(proposed), 0)
     period, mismatch = nearest_notch(wave, proposed, int(proposed), 3)
     cycle = recent(ear.smooth, round(period), 0)
-    least = FUNDAMENTAL_SHARE * rms(cycle) * (1 + (peak_of(cycle) < CLIPPED_CREST * rms(cycle)))
-    if mismatch < CONFIRMED_MISMATCH and fundamental(cycle) > least:
+    least = SOFT_SHARE * rms(cycle) * (1 + (peak_of(cycle) < CLIPPED_CREST * rms(cycle)))
+    if mismatch < GOOD_MISMATCH and fundamental(cycle) > least:
         string.low_period = period
         semitone = round(pitch_of(scale, period))
         if is_same_note(before, period) and semitone >= LOWEST_SEMITONE:

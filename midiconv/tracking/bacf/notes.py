@@ -3,9 +3,12 @@
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.correlation import mismatch
 from midiconv.dsp.history import highest, past, recent
+from midiconv.tracking.bacf.attack import LONGEST_ATTACK_MS, PICK_NOISE_MS
 from midiconv.tracking.bacf.background import learn_level, learn_roughness, learn_tuning
 from midiconv.tracking.bacf.follower import MIN_WINDOW_MS, lock
+from midiconv.tracking.bacf.gestures import SHORTEST_REPEAT_MS
 from midiconv.tracking.bacf.intonation import read_note
+from midiconv.tracking.bacf.levels import FAINT_SHARE, LEAST_RISE
 from midiconv.tracking.bacf.mismatch import GOOD_MISMATCH, ROUGH_MISMATCH
 from midiconv.tracking.bacf.periodicity import brightness
 from midiconv.tracking.bacf.reports import Note, report
@@ -17,21 +20,10 @@ UPDATE_EVERY_MS = 4
 # A hand takes the level down to this share within this time. A palm-muted note is slower.
 MUTE_SHARE = 0.18
 MUTE_MS = 22
-# A note is over when its period has not matched for as long as any attack lasts.
-LOST_MS = 80
-# A finger that lands smears the pitch towards the next note. So the pitch waits for the verdict
-# on an onset that disturbed the period, for this long at most.
-VERDICT_MS = 45
-# The noise of the pick has gone by this age.
-CLEAN_AGE_MS = 65
 # Until this age a note may be sharp, or misheard. Later, an overtone may outlast the rest.
 YOUNG_MS = 100
-# What is left of a pluck below this share is the rustle of a hand, hum, or another string.
-SPENT_SHARE = 0.03
 # The start of a note, in which its noise is measured.
 PICK_MS = 30
-# A pluck is at its loudest within two windows of a period or more. A swell rises on by this much.
-STILL_RISING = 1.05
 
 
 @kernel
@@ -64,7 +56,7 @@ def start_note(
 @kernel
 def can_slur(note: Note, now: float) -> bool:
     """Whether there is enough left of the last pluck to make another note."""
-    return now > SPENT_SHARE * note.pluck
+    return now > FAINT_SHARE * note.pluck
 
 
 @kernel
@@ -73,18 +65,18 @@ def sustain(string: String, now: float) -> None:
     note, follower, attack = string.note, string.follower, string.attack
     note.level, note.peak = now, max(note.peak, now)
     # Reports are dated in order, so none may be later than an onset that can still be a note.
-    awaits_verdict = attack.open and attack.age_ms < VERDICT_MS
+    awaits_verdict = attack.open and attack.age_ms < SHORTEST_REPEAT_MS
     ago_ms = attack.age_ms if awaits_verdict else 0
 
     muted = now < MUTE_SHARE * past(string.levels, min(MUTE_MS, follower.age_ms))
     faded = now < max(string.gate_close, string.background.floor)
     faded = faded or now < string.bleed.level
-    if muted or faded or follower.lost_ms > LOST_MS:
+    if muted or faded or follower.lost_ms > LONGEST_ATTACK_MS:
         note.sounding = note.legato = False
         note.was_lost = not (muted or faded)
         report(string.outbox, END, note, max(ago_ms, MUTE_MS if muted else 0))
         return
-    if note.age_ms == CLEAN_AGE_MS:
+    if note.age_ms == PICK_NOISE_MS:
         learn_roughness(string.background, follower.mismatch)
     if note.age_ms == YOUNG_MS and follower.mismatch < GOOD_MISMATCH:
         learn_tuning(string.background, follower.pitch)
@@ -92,6 +84,7 @@ def sustain(string: String, now: float) -> None:
     if is_due and follower.mismatch < GOOD_MISMATCH and 2 * follower.age_ms > YOUNG_MS:
         read_note(string.intonation, follower)
     if follower.age_ms % UPDATE_EVERY_MS == 0:
+        # A finger that lands smears the pitch towards the next note.
         if not (awaits_verdict and string.change.worst_mismatch > GOOD_MISMATCH):
             note.pitch = follower.pitch
         note.brightness = brightness(string.ear, follower.period)
@@ -100,12 +93,15 @@ def sustain(string: String, now: float) -> None:
 
 @kernel
 def _is_swelling(string: String, period: float, ago_ms: int) -> bool:
-    """Whether the note is louder and brighter than at any time since an onset with no pick."""
+    """Whether the note is louder and brighter than at any time since an onset with no pick.
+
+    A pluck is at its loudest within two windows of a period or more.
+    """
     ear, span_ms = string.ear, max(hops_in(string.scale, period), int(MIN_WINDOW_MS))
     if ago_ms <= 2 * span_ms or string.note.pick_noise > ROUGH_MISMATCH:
         return False
     for peaks in (ear.peaks, ear.edge_peaks):
-        if highest(peaks, span_ms, 0) < STILL_RISING * highest(peaks, ago_ms - span_ms, span_ms):
+        if highest(peaks, span_ms, 0) < LEAST_RISE * highest(peaks, ago_ms - span_ms, span_ms):
             return False
     return True
 

@@ -14,11 +14,10 @@ from midiconv.dsp.history import recent
 from midiconv.dsp.notches import fundamental_notch
 from midiconv.dsp.records import Samples
 from midiconv.tracking.bacf.listener import Listener
+from midiconv.tracking.bacf.mismatch import GOOD_MISMATCH
 from midiconv.tracking.bacf.scale import Scale, is_same_note
 
 SURVEY_EVERY_MS = 12
-# Only a wave that repeats this well can overrule the faster stages.
-CONFIRMED_MISMATCH = 0.08
 # The share of a sine wave's bits that differ a third of a period later.
 PURE_THIRD = 0.8
 
@@ -65,12 +64,12 @@ def _confirm(ear: Listener, scale: Scale, proposed: float) -> float:
     if proposed == 0:
         return 0.0
     period, mismatch = mismatch_near(ear, scale, proposed)
-    if mismatch > CONFIRMED_MISMATCH:
+    if mismatch > GOOD_MISMATCH:  # too rough to overrule the faster stages
         return 0.0
     for divisor in (2, 2, 2, 3, 3, 5, 7):
         if period / divisor >= scale.shortest:
             shorter, its_mismatch = mismatch_near(ear, scale, period / divisor)
-            if its_mismatch < 2 * mismatch + CONFIRMED_MISMATCH:
+            if its_mismatch < 2 * mismatch + GOOD_MISMATCH:
                 period, mismatch = shorter, its_mismatch
     return period
 

@@ -15,6 +15,8 @@ MIN_HOP = 6
 RANGE_MARGIN_SEMITONES = 0.8
 # Periods within 40 cents of each other are nearer than any two frets.
 SAME_NOTE_RATIO = 1.0234
+# The longest that is searched for on a guitar. Heavier strings take longer to settle.
+GUITAR_PERIOD_MS = 16.1
 
 
 class Scale:

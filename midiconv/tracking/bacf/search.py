@@ -31,14 +31,10 @@ class Search:
 
 
 @kernel
-def longest_judged(scale: Scale, elapsed: int) -> float:
-    return (elapsed - LEAST_WINDOW_MS * scale.hop) / (1 + LEAST_WINDOW_SHARE)
-
-
-@kernel
 def find_period(search: Search, scale: Scale, elapsed: int) -> Candidate:
     """The best candidate, `elapsed` working samples after the onset."""
-    last = min(int(longest_judged(scale, elapsed)), scale.longest + 1)
+    longest_judged = (elapsed - LEAST_WINDOW_MS * scale.hop) / (1 + LEAST_WINDOW_SHARE)
+    last = min(int(longest_judged), scale.longest + 1)
     if last <= scale.shortest:
         return Candidate(0.0, 1.0, 1.0)
     band = max(scale.hop // GROUP, 1) * GROUP  # lags that share a window

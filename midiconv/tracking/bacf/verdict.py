@@ -6,17 +6,17 @@ once, and a doubtful one late rather than wrongly.
 
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.history import highest
-from midiconv.tracking.bacf.attack import began_ms
+from midiconv.tracking.bacf.attack import FIRST_PERIODS, began_ms
 from midiconv.tracking.bacf.background import is_as_faint_as_hum, may_be_hum
 from midiconv.tracking.bacf.gestures import (
     LEGATO,
     NOTHING,
-    PICK_JUMP,
     PLUCK,
     REPEAT,
     SAME_NOTE,
     recognise,
 )
+from midiconv.tracking.bacf.levels import CLEAR_RISE, QUIET_SHARE
 from midiconv.tracking.bacf.listener import level
 from midiconv.tracking.bacf.mismatch import USELESS_MISMATCH
 from midiconv.tracking.bacf.notes import MUTE_MS, can_slur, start_note
@@ -38,9 +38,8 @@ FRET_DOWN_DOUBT = 5.0
 KEPT_LEVEL = 0.68
 FADING_PERIODS = 3
 LEGATO_FADING_POWER = 12.0
-# The pick's squeak and the touch of a hand lie below this share of the playing level. The doubt
-# grows as the energy falls.
-QUIET_SHARE = 0.25
+# The pick's squeak and the touch of a hand are quiet beside the playing level. The doubt grows
+# as the energy falls, up to this.
 MAX_QUIET_DOUBT = 15.0
 # Other strings and the body pull an early pitch aside. Per unit of the rig's usual mismatch.
 ROUGH_RIG_DOUBT = 27.0
@@ -56,9 +55,6 @@ ROUGH_SHARPNESS_SEMITONES = 0.5
 MAX_SHARPNESS_SEMITONES = 0.5
 # Half way between two frets.
 BETWEEN_FRETS_DOUBT = 9.0
-BETWEEN_FRETS_POWER = 2.0
-# A string that slaps the frets can be a whole fret sharp until it has come round twice.
-FIRST_PERIODS = 2.2
 
 
 @kernel
@@ -86,7 +82,7 @@ def judge(string: String) -> None:
 
     semitone, off_fret = _nearest_fret(string, plucked)
     doubt = _pitch_doubt(string, off_fret, plucked) * _rig_doubt(string)
-    if gesture == PLUCK or (gesture == REPEAT and string.change.edge_jump > PICK_JUMP):
+    if gesture == PLUCK or (gesture == REPEAT and string.change.edge_jump > CLEAR_RISE):
         doubt *= _pluck_doubt(string, now)
     else:
         doubt *= _legato_doubt(string, gesture, now)
@@ -151,7 +147,7 @@ def _fading(string: String, now: float) -> float:
 @kernel
 def _pitch_doubt(string: String, off_fret: float, plucked: bool) -> float:
     attack = string.attack
-    doubt = 1 + BETWEEN_FRETS_DOUBT * float(off_fret**BETWEEN_FRETS_POWER)
+    doubt = 1 + BETWEEN_FRETS_DOUBT * off_fret**2
     is_early = attack.age_ms * string.scale.hop < FIRST_PERIODS * attack.period
     if plucked and is_early:
         doubt *= 1 + (_hardness(string) * attack.mismatch / USELESS_MISMATCH) ** 4

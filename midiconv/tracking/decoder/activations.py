@@ -12,13 +12,15 @@ from midiconv.tracking.network.grid import FRAME_MS, KEYS
 
 # A stroke is being heard while the chances above this, frame by frame, add up to anything.
 DOUBT = 0.35
-# The period tracker times and measures a lone note better, so it gets this long to speak first.
+# Two periods of the lowest string, by which any clear note has shown. The period tracker times and
+# measures a lone note better, so it gets this long to speak first.
 PERIOD_FIRST_MS = 25
-# A key surely rings above the first chance, may above the second, and is still below the third.
-# So is a stroke over.
+# A key surely rings above the first chance, may above the second, is still below the third, and
+# surely so below the last. So is a stroke over.
 RINGING = 0.9
 MAY_RING = 0.5
 STILL = 0.2
+GONE = 0.03
 # A weak string is heard on and off, so a frame without it does not undo all that came before.
 RINGING_KEPT = 0.8
 

@@ -10,6 +10,7 @@ from midiconv.dsp.compiler import kernel
 from midiconv.dsp.correlation import peak_of
 from midiconv.dsp.history import highest
 from midiconv.dsp.records import Samples
+from midiconv.tracking.bacf.background import LEVEL_RATE
 from midiconv.tracking.decoder import decision as cue
 from midiconv.tracking.decoder.activations import chance
 from midiconv.tracking.decoder.state import DecoderState
@@ -19,8 +20,6 @@ from midiconv.tracking.network.grid import FRAME_MS, SETTLED_MS, STRUCK_MS
 
 # How long the running means remember: an attack, a note, and a phrase.
 JUST_MS, LATELY_MS, USUALLY_MS = 15, 80, 1000
-# Each note moves the playing level this share of the way to the input's peak.
-LEVEL_RATE = 0.4
 # A span that holds a period of the lowest string.
 PERIOD_FRAMES = 3
 

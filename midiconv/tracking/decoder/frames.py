@@ -9,7 +9,7 @@ from midiconv.tracking.bacf.aperiodicity import APERIODIC, DOUBTED, SLOW
 from midiconv.tracking.bacf.reports import Report
 from midiconv.tracking.decoder.activations import take_answers
 from midiconv.tracking.decoder.cues import decades, gather_cues
-from midiconv.tracking.decoder.hindsight import weigh_ahead
+from midiconv.tracking.decoder.hindsight import STRUCK_FRAMES, weigh_ahead
 from midiconv.tracking.decoder.monophonic import post_one_voice
 from midiconv.tracking.decoder.onsets import forget_touches, start_struck_notes
 from midiconv.tracking.decoder.pitch_tracking import (
@@ -32,8 +32,6 @@ from midiconv.tracking.network.features import extract_features
 from midiconv.tracking.network.forward import forward
 from midiconv.tracking.network.front_end import take_in
 from midiconv.tracking.network.spectrum import analyse
-
-PEAK_FRAMES = int(grid.PEAK_MS / grid.FRAME_MS)
 
 
 @entry_point
@@ -81,7 +79,7 @@ def track(
 def _track_frame(state: DecoderState, voices: Sequence[Voice]) -> None:
     """Hear the next frame. A woken network catches up by one a tick, so no block takes long."""
     front_end, scheduler, answers = state.front_end, state.scheduler, state.network.answers
-    last_peak, state.peak = state.peak, highest(front_end.peaks, PEAK_FRAMES, state.delay_frames)
+    last_peak, state.peak = state.peak, highest(front_end.peaks, STRUCK_FRAMES, state.delay_frames)
     scheduler.backlog -= 1
     extract_features(
         state.features, front_end.wave, scheduler.backlog * grid.HOP + front_end.filled

@@ -9,7 +9,13 @@ from typing import Annotated
 
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.records import Samples
-from midiconv.tracking.decoder.activations import PERIOD_FIRST_MS, Activations, chance, pass_time
+from midiconv.tracking.decoder.activations import (
+    GONE,
+    PERIOD_FIRST_MS,
+    Activations,
+    chance,
+    pass_time,
+)
 from midiconv.tracking.network import grid
 from midiconv.tracking.network.grid import FRAME_MS, KEYS
 
@@ -20,7 +26,6 @@ BLUR_FRAMES = 4
 # No hand strikes a string twice within this many frames.
 APART_FRAMES = 7
 RING_FRAMES = 64
-LEAST_VOTES = 0.02
 # A stroke's score is its votes and its second look, from 0 to 1. These were chosen on the
 # validation clips of `training/`.
 SETTLED_SHARE = 0.8
@@ -77,7 +82,7 @@ def _vote(future: Future, answers: Samples, keys: int) -> None:
         for answer in range(grid.ANSWERS):
             value = answers[answer, key]
             chances[answer, key] = chance(value) if answer < grid.AGE else value
-        if chances[grid.STRUCK, key] > LEAST_VOTES:
+        if chances[grid.STRUCK, key] > GONE:
             onset = future.frame - min(max(answers[grid.AGE, key], 0.0), 1.0) * STRUCK_FRAMES
             for frame in range(math.floor(onset) - BLUR_FRAMES + 1, math.ceil(onset) + BLUR_FRAMES):
                 nearness = 1 - abs(frame - onset) / BLUR_FRAMES
@@ -88,7 +93,7 @@ def _vote(future: Future, answers: Samples, keys: int) -> None:
 @kernel
 def _is_peak(votes: Samples, frame: int, key: int) -> bool:
     here = votes[frame % RING_FRAMES, key]
-    if here < LEAST_VOTES:
+    if here < GONE:
         return False
     for step in range(1, APART_FRAMES + 1):
         earlier, later = (frame - step) % RING_FRAMES, (frame + step) % RING_FRAMES

@@ -5,13 +5,11 @@ from collections.abc import Sequence
 from midiconv.dsp.compiler import kernel
 from midiconv.tracking.bacf.gestures import SHORTEST_REPEAT_MS
 from midiconv.tracking.bacf.reports import Report
-from midiconv.tracking.decoder.activations import DOUBT, Activations, sounding_at
+from midiconv.tracking.decoder.activations import DOUBT, PERIOD_FIRST_MS, Activations, sounding_at
 from midiconv.tracking.decoder.voices import NOBODY, Voice
 from midiconv.tracking.events import END, START, UPDATE
 from midiconv.tracking.network.grid import SETTLED_MS
 
-# A low string is known later than a high one. The choice waits for one, this long at most.
-MOST_WAIT_MS = 25
 # The other strings of a power chord are a fifth and an octave above its root.
 ROOT_STEPS = (7, 12)
 
@@ -53,7 +51,8 @@ def post_one_voice(
     if line.chosen == NOBODY:
         return written
     outbox = voices[line.chosen].outbox
-    may_wait = outbox.now - line.start.time < MOST_WAIT_MS * outbox.samples_per_ms
+    # A low string is known later than a high one.
+    may_wait = outbox.now - line.start.time < PERIOD_FIRST_MS * outbox.samples_per_ms
     if may_wait and not line.start.legato and _is_lower_coming(activations, line.start.semitone):
         return written
     if line.playing != NOBODY:

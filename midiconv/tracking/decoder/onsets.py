@@ -4,7 +4,8 @@ import math
 from collections.abc import Sequence
 
 from midiconv.dsp.compiler import kernel
-from midiconv.tracking.bacf.gestures import SHORTEST_REPEAT_MS
+from midiconv.tracking.bacf.attack import FIRST_PERIODS
+from midiconv.tracking.bacf.gestures import SHORTEST_REPEAT_MS, STEP_SEMITONES
 from midiconv.tracking.decoder.activations import MAY_RING, PERIOD_FIRST_MS, RINGING, key_of
 from midiconv.tracking.decoder.decision import ALONE, CONFIRMED, decide, is_blank
 from midiconv.tracking.decoder.hindsight import is_stroke
@@ -13,7 +14,6 @@ from midiconv.tracking.decoder.state import DecoderState, newest_spectrum
 from midiconv.tracking.decoder.voice_allocation import start_note
 from midiconv.tracking.decoder.voices import (
     NOBODY,
-    SAME_KEY_SEMITONES,
     Voice,
     count_sounding,
     voice_at,
@@ -21,14 +21,10 @@ from midiconv.tracking.decoder.voices import (
 )
 from midiconv.tracking.network import grid
 
-# The period tracker's word on a key stands for as long as the network may still agree.
-PERIOD_WAITS_MS = 40
 OVERTONES = grid.PARTIALS[1:4]
 # A key that was missed at its stroke, or had none, is played once it has rung for this long,
 # which is well after the network's second look.
 SECOND_CHANCE_MS = 160
-# What is heard for fewer periods than this is a flicker of the network's, not a string.
-LEAST_PERIODS = 1.5
 # A young note that is this much louder now was only the touch of the pick.
 OUTGROWN = 6.0
 
@@ -112,6 +108,7 @@ def _is_overtone(voices: Sequence[Voice], semitone: int) -> bool:
 
 @kernel
 def _is_confirmed_by_period(state: DecoderState, voices: Sequence[Voice], key: int) -> bool:
+    """Its word on a key stands until the string could have been struck again."""
     period, outbox = state.period, voices[0].outbox
     if not period.waiting or period.start.semitone != state.activations.first_semitone + key:
         return False
@@ -120,7 +117,7 @@ def _is_confirmed_by_period(state: DecoderState, voices: Sequence[Voice], key: i
         < outbox.now - period.start.played
     ):
         return False  # the network was first with that stroke
-    return outbox.now - period.start.time < PERIOD_WAITS_MS * outbox.samples_per_ms
+    return outbox.now - period.start.time < SHORTEST_REPEAT_MS * outbox.samples_per_ms
 
 
 @kernel
@@ -139,10 +136,11 @@ def _needs_no_stroke(state: DecoderState, voices: Sequence[Voice], key: int) -> 
 def _has_rung(state: DecoderState, voices: Sequence[Voice], key: int) -> bool:
     """A string that was struck a while ago has been heard since."""
     semitone = state.activations.first_semitone + key
-    if state.one_note and voice_at(voices, semitone, SAME_KEY_SEMITONES) != NOBODY:
+    if state.one_note and voice_at(voices, semitone, STEP_SEMITONES) != NOBODY:
         return False
     period_ms = 1000 / hertz(newest_spectrum(state), semitone)
-    return bool(state.activations.ringing_ms[key] > LEAST_PERIODS * period_ms)
+    # What is heard for less is a flicker of the network's, not a string.
+    return bool(state.activations.ringing_ms[key] > FIRST_PERIODS * period_ms)
 
 
 @kernel
@@ -150,7 +148,7 @@ def _was_missed(state: DecoderState, voices: Sequence[Voice], key: int) -> bool:
     """A late note is worth its lateness only if the chord lacks it in every octave."""
     if (
         state.voiced_ms[key] > 0
-        or voice_at(voices, state.activations.first_semitone + key, SAME_KEY_SEMITONES) != NOBODY
+        or voice_at(voices, state.activations.first_semitone + key, STEP_SEMITONES) != NOBODY
     ):
         return False
     if state.activations.sounding[key] < RINGING:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from midiconv.dsp.compiler import kernel
 from midiconv.tracking.bacf.gestures import STEP_SEMITONES
+from midiconv.tracking.bacf.levels import FAINT_SHARE
 from midiconv.tracking.decoder.voices import Voice
 from midiconv.tracking.network.bands import SEMITONES_PER_NEPER
 from midiconv.tracking.network.grid import CALM_WINDOW, RATE
@@ -14,8 +15,6 @@ from midiconv.tracking.network.spectrum import Spectrum, frequency_at
 CLEAR_HZ = 2.1 * RATE / CALM_WINDOW.length
 # Stiffness pulls higher partials sharp.
 PARTIALS = 7
-# A partial under this share of the strongest is lost in the leakage of others.
-FAINT_SHARE = 0.02
 # Each frame takes this share of a step, which smooths the beating of the string's own partials.
 SETTLING = 0.5
 # A pitch that cannot be measured returns to its key this much more slowly: a bend may be passing.

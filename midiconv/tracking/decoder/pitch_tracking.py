@@ -4,9 +4,10 @@ from collections.abc import Sequence
 
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.history import past
-from midiconv.tracking.bacf.gestures import SHORTEST_REPEAT_MS
+from midiconv.tracking.bacf.gestures import SHORTEST_REPEAT_MS, STEP_SEMITONES
 from midiconv.tracking.bacf.reports import Report, report
 from midiconv.tracking.decoder.activations import (
+    GONE,
     MAY_RING,
     RINGING,
     STILL,
@@ -19,22 +20,17 @@ from midiconv.tracking.decoder.partials import pitch_step, strength_of
 from midiconv.tracking.decoder.state import DecoderState, newest_spectrum
 from midiconv.tracking.decoder.voices import (
     NOBODY,
-    SAME_KEY_SEMITONES,
     Voice,
     count_sounding,
     voice_at,
 )
 from midiconv.tracking.events import END, UPDATE
 from midiconv.tracking.network.front_end import glide_to
-from midiconv.tracking.network.grid import FRAME_MS, HOP, SETTLED_MS, STRUCK_MS
+from midiconv.tracking.network.grid import FRAME_MS, HOP, SETTLED_MS, STRUCK_MS, WINDOWS
 from midiconv.tracking.network.spectrum import analyse
 
-# A note ends when the network has not heard it for this long, if it is surely gone. Else it gets
-# the time of a stroke, as the attack of another string masks it for as long.
-STILL_MS = 10
-GONE = 0.03
-# The spectra are this old, at the middle of their windows.
-DELAY_MS = 25
+# What the network hears is this old, at the middle of its medium window.
+DELAY_MS = WINDOWS[1].length / 2 / HOP * FRAME_MS
 # The notes of a chord are reported this often, which keeps six within what a DIN cable carries.
 UPDATE_EVERY_FRAMES = 2
 # A key whose settled note has ended gets no second chance until it has been still for this long.
@@ -45,7 +41,7 @@ VOICED_MS = 300
 def follow_tuning(state: DecoderState, tuning: float) -> None:
     """Call once a frame. The spectra show the working rate of a while ago."""
     glide_to(state.front_end, tuning)
-    state.tuning = past(state.front_end.tunings, state.delay_frames + int(DELAY_MS / FRAME_MS))
+    state.tuning = past(state.front_end.tunings, state.delay_frames + round(DELAY_MS / FRAME_MS))
 
 
 @kernel
@@ -67,8 +63,8 @@ def end_still_notes(state: DecoderState, voices: Sequence[Voice]) -> None:
         voice.still_ms = 0.0 if heard > STILL else voice.still_ms + FRAME_MS
         # A note that is coming may be slurred from this one.
         is_gone = heard < GONE and not is_note_coming(activations)
-        is_still = voice.still_ms >= (STILL_MS if is_gone else STRUCK_MS)
-        damped = is_still and note.age_ms > SHORTEST_REPEAT_MS
+        # If it is only doubtful, the attack of another string may be masking it.
+        damped = (is_gone or voice.still_ms >= STRUCK_MS) and note.age_ms > SHORTEST_REPEAT_MS
         if damped or state.peak < state.gate_close:
             note.sounding = note.legato = voice.follows_period = False
             report(voice.outbox, END, note, DELAY_MS)
@@ -112,7 +108,7 @@ def follow_period(activations: Activations, voices: Sequence[Voice], heard: Repo
     alone = count_sounding(voices) == 1
     for index in range(len(voices)):
         voice, note = voices[index], voices[index].note
-        agrees = voice.follows_period or abs(heard.pitch - note.pitch) < SAME_KEY_SEMITONES
+        agrees = voice.follows_period or abs(heard.pitch - note.pitch) < STEP_SEMITONES
         voice.follows_period = note.sounding and alone and agrees and heard.kind == UPDATE
         if voice.follows_period:
             if not is_note_coming(activations):  # a second string drags the period aside
@@ -131,7 +127,7 @@ def _catch_up(state: DecoderState, voices: Sequence[Voice], index: int) -> None:
     activations, note = state.activations, voices[index].note
     here, has_left = round(note.pitch), sounding_at(activations, note.pitch) < MAY_RING
     bend = note.pitch - note.semitone
-    is_bent = abs(bend) > SAME_KEY_SEMITONES
+    is_bent = abs(bend) > STEP_SEMITONES
     if is_bent and not has_left:
         for other in range(len(voices)):
             rival = voices[other].note
@@ -145,7 +141,7 @@ def _catch_up(state: DecoderState, voices: Sequence[Voice], index: int) -> None:
             and activations.sounding[key] > RINGING
             and activations.struck[key] < STILL
         )
-        is_free = voice_at(voices, semitone, SAME_KEY_SEMITONES) == NOBODY
+        is_free = voice_at(voices, semitone, STEP_SEMITONES) == NOBODY
         if is_unstruck and (is_free or (is_bent and (semitone - here) * bend > 0)):
             note.pitch = semitone
             return

@@ -7,19 +7,21 @@ events are held for HOLD_MS, put in order, and rid of notes that were only the w
 from collections import deque
 from collections.abc import Iterable
 
+from midiconv.dsp.decibels import decibels
+from midiconv.tracking.bacf.attack import LONGEST_ATTACK_MS
+from midiconv.tracking.bacf.levels import DOUBLED
 from midiconv.tracking.events import END, START, UPDATE, NoteEvent
 
 HOLD_MS = 250
 # No ear tells the pitch of a string in less time. Nor is a swell over within the hold.
 GHOST_MS = 35
-# A note this short, before one this many times as long, led into it. In a fast run or a trill the
-# notes are of one length.
-LEAD_IN_MS = 70
+# A note no longer than an attack, before one this many times as long, led into it. In a fast run
+# or a trill the notes are of one length.
 LONGER = 1.5
 # It lay a fret away, as a sharp or a flat attack does, or this far if the finger slid on.
 SLUR_SEMITONES = 2
 # A note this much softer than the next was the touch of the pick.
-TOUCH_DB = 6
+TOUCH_DB = decibels(DOUBLED)
 
 
 class Revision:
@@ -81,7 +83,7 @@ class Revision:
     def _leads_into(
         self, start: NoteEvent, length_ms: float, after: NoteEvent, its_end: NoteEvent | None = None
     ) -> bool:
-        if self._ms_between(start, after) > LEAD_IN_MS:
+        if self._ms_between(start, after) > LONGEST_ATTACK_MS:
             return False
         if its_end and self._ms_between(after, its_end) < LONGER * length_ms:
             return False

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.history import HISTORY_LENGTH, past
 from midiconv.tracking.bacf.aperiodicity import SLOW
+from midiconv.tracking.bacf.background import LEVEL_RATE
 from midiconv.tracking.bacf.reports import Report
 from midiconv.tracking.decoder.activations import forget, key_of, mark_answered
-from midiconv.tracking.decoder.cues import LEVEL_RATE, forget_cues
+from midiconv.tracking.decoder.cues import forget_cues
 from midiconv.tracking.decoder.state import DecoderState
 from midiconv.tracking.decoder.voices import Voice, count_sounding
 from midiconv.tracking.events import END, START
@@ -17,7 +18,7 @@ from midiconv.tracking.network.spectrum import KEPT_FRAMES, LONGEST
 
 # By this time below the gate, the longest window holds nothing of the last note, and hindsight
 # has given its verdict.
-QUIET_MS = 200
+QUIET_MS = LONGEST / HOP * FRAME_MS + SETTLED_MS
 # Several strings that ring are reported as aperiodic far more often than this.
 PERIODIC_MS = 200
 # Strings that have been left ringing once will soon be again.

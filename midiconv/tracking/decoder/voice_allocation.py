@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.history import highest
-from midiconv.tracking.bacf.gestures import SHORTEST_REPEAT_MS
+from midiconv.tracking.bacf.gestures import SHORTEST_REPEAT_MS, STEP_SEMITONES
+from midiconv.tracking.bacf.levels import SLIGHT_RISE
 from midiconv.tracking.bacf.reports import report
 from midiconv.tracking.decoder.activations import (
     MAY_RING,
@@ -17,7 +18,6 @@ from midiconv.tracking.decoder.partials import strength_of, unpitched_share
 from midiconv.tracking.decoder.state import DecoderState, newest_spectrum
 from midiconv.tracking.decoder.voices import (
     NOBODY,
-    SAME_KEY_SEMITONES,
     Voice,
     count_sounding,
     voice_at,
@@ -30,9 +30,8 @@ from midiconv.tracking.network import grid
 LATE_SHARE = 0.4
 # A hand reaches this far along one string, with a tap of the other.
 SLUR_SEMITONES = 12.5
-# A pluck is at its loudest within a period. A swell rises on by this much in every such time,
-# and is still below this level when its pitch is known.
-SWELL_RISE = 1.25
+# A pluck is at its loudest within a period. A swell rises on in every such time, and is still
+# below this level when its pitch is known.
 SWELL_LEVEL = 0.05
 
 
@@ -111,7 +110,7 @@ def _is_swelling(state: DecoderState) -> bool:
     """Whether the level has risen twice running; with hindsight, whether it is about to."""
     peaks, span = state.front_end.peaks, max(PERIOD_FRAMES, state.delay_frames // 2)
     first, second = highest(peaks, span, 2 * span), highest(peaks, span, span - 1)
-    rises = SWELL_RISE * first < second < highest(peaks, span, 0) / SWELL_RISE
+    rises = SLIGHT_RISE * first < second < highest(peaks, span, 0) / SLIGHT_RISE
     return rises and state.peak < SWELL_LEVEL
 
 
@@ -122,7 +121,7 @@ def _choose_voice(
     """The voice for a new note, or NOBODY, and whether its old note was on the same string."""
     index = voice_on(voices, semitone)
     if index == NOBODY:
-        index = voice_at(voices, semitone, SAME_KEY_SEMITONES)
+        index = voice_at(voices, semitone, STEP_SEMITONES)
     if index == NOBODY and hammered:
         index = _slurred_voice(state, voices, semitone)
     if index != NOBODY:

@@ -7,8 +7,6 @@ from midiconv.tracking.bacf.reports import Note, Outbox, Report
 from midiconv.tracking.events import END
 
 NOBODY = -1
-# Two pitches closer than this are on the same key.
-SAME_KEY_SEMITONES = 0.6
 
 
 class Voice:
