@@ -66,8 +66,10 @@ def _is_due(state: DecoderState, voices: Sequence[Voice], key: int, verdict: int
     if state.delay_frames:
         if activations.evidence[key] == 0:
             return False
-        is_overtone = _is_overtone(voices, activations.first_semitone + key)
-        return is_stroke(activations, key, verdict == CONFIRMED, is_overtone)
+        semitone = activations.first_semitone + key
+        if state.one_note and verdict == ALONE and _rings_on(voices, semitone):
+            return False
+        return is_stroke(activations, key, verdict == CONFIRMED, _is_overtone(voices, semitone))
     # A key's quick strokes run together, and only the decision tells them apart. With one note at
     # a time, the period tracker must agree.
     may_repeat = verdict == CONFIRMED or not state.one_note
@@ -99,11 +101,21 @@ def _awaits_period(state: DecoderState, voices: Sequence[Voice], key: int) -> bo
 def _is_overtone(voices: Sequence[Voice], semitone: int) -> bool:
     """Of a note that is still in its attack, when its overtones are at their strongest."""
     for index in range(len(voices)):
-        note = voices[index].note
-        is_young = note.sounding and note.age_ms < grid.SETTLED_MS + grid.STRUCK_MS
-        if is_young and semitone - note.semitone in OVERTONES:
+        if _is_young(voices[index]) and semitone - voices[index].note.semitone in OVERTONES:
             return True
     return False
+
+
+@kernel
+def _rings_on(voices: Sequence[Voice], semitone: int) -> bool:
+    """As a lone note past its attack. The period tracker would not miss a stroke on that."""
+    index = voice_on(voices, semitone)
+    return index != NOBODY and voices[index].follows_period and not _is_young(voices[index])
+
+
+@kernel
+def _is_young(voice: Voice) -> bool:
+    return voice.note.sounding and voice.note.age_ms < grid.SETTLED_MS + grid.STRUCK_MS
 
 
 @kernel

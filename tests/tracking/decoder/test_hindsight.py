@@ -39,3 +39,11 @@ def test_the_look_ahead_is_bounded():
     audio, tracker = render(strum(OPEN_C, length_s=2), RATE), tracker_for(hindsight=True)
     events = tracker.process(audio[: round(0.55 * RATE)])
     assert sorted(event.semitone for event in events if event.kind == START) == list(OPEN_C)
+
+
+@pytest.mark.parametrize("key", [48, 55, 60, 67])
+def test_a_faint_echo_of_the_pluck_is_no_second_stroke(key):
+    dry = render([Pluck(0.3, 2.5, key)], RATE)
+    for delay_s in (0.3, 0.41, 0.53, 0.7):
+        echo = 0.1 * np.pad(dry, (int(delay_s * RATE), 0))[: len(dry)]
+        assert keys_of(hear(dry + echo, chords=False, hindsight=True)) == [key]
