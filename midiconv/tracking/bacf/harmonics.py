@@ -10,14 +10,14 @@ from midiconv.dsp.correlation import mismatch, nearest_notch
 from midiconv.dsp.history import recent
 from midiconv.tracking.bacf.follower import MIN_WINDOW_MS
 from midiconv.tracking.bacf.gestures import SHORTEST_REPEAT_MS
-from midiconv.tracking.bacf.mismatch import GOOD_MISMATCH
 from midiconv.tracking.bacf.notes import YOUNG_MS, can_slur, start_note
 from midiconv.tracking.bacf.scale import pitch_of, whole_periods
 from midiconv.tracking.bacf.state import String
 
 # A touch is as quick as a stroke. In that time, the mismatch at a fraction of the period falls from
-# this to a good one. Partials that fade or beat by themselves take several times as long.
+# the first to the second. Partials that fade or beat by themselves take several times as long.
 UNTOUCHED_MISMATCH = 0.85
+HARMONIC_MISMATCH = 0.03
 
 
 @kernel
@@ -36,7 +36,7 @@ def hear_harmonic(string: String, now: float) -> None:
             continue
         harmonic, its_mismatch = nearest_notch(wave, lag, window, 1)
         sudden = young or mismatch(before, lag, window) > UNTOUCHED_MISMATCH
-        if sudden and its_mismatch < GOOD_MISMATCH:
+        if sudden and its_mismatch < HARMONIC_MISMATCH:
             semitone = round(pitch_of(scale, harmonic) - string.background.tuning)
             start_note(string, harmonic, semitone, now, True, SHORTEST_REPEAT_MS // 2)
             string.attack.open = False

@@ -22,8 +22,6 @@ MUTE_SHARE = 0.18
 MUTE_MS = 22
 # Until this age a note may be sharp, or misheard. Later, an overtone may outlast the rest.
 YOUNG_MS = 100
-# The start of a note, in which its noise is measured.
-PICK_MS = 30
 
 
 @kernel
@@ -109,7 +107,8 @@ def _is_swelling(string: String, period: float, ago_ms: int) -> bool:
 @kernel
 def _unpitched_share(string: String, period: float, ago_ms: int) -> float:
     hop, lag = string.scale.hop, int(period + 0.5)
-    window = max(min(ago_ms, PICK_MS) * hop - lag, hop)
+    noisy_ms = PICK_NOISE_MS // 2  # while it is at its strongest
+    window = max(min(ago_ms, noisy_ms) * hop - lag, hop)
     back = max(ago_ms * hop - lag - window, 0)
-    wave = recent(string.ear.bright, lag + window, min(back, PICK_MS * hop))
+    wave = recent(string.ear.bright, lag + window, min(back, noisy_ms * hop))
     return min(max(mismatch(wave, lag, window), 0.0), 1.0)
