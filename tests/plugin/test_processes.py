@@ -137,7 +137,7 @@ def test_saved_settings_with_a_line_break_do_not_stop_the_worker(clap):
     with ClapHost(clap, rate=None) as host:
         host.load(host.save().replace(b"settings\0", b"settings\0damaged\n" + b"x" * 20_000))
         host.activate()
-        assert until(host, lambda: host.get("State") != "Starting")
+        assert until(host, lambda: host.get("State") not in ("Starting", "Stalled"))
         assert host.get("State") == "Settings refused"
 
 
