@@ -8,8 +8,8 @@ import operator
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from llvmlite import ir
-from numba import types
+from llvmlite import binding, ir
+from numba import config, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 8
@@ -19,6 +19,17 @@ _SAMPLE_BYTES = 4
 _LANE = ir.IntType(32)
 
 Vector = Any
+
+
+def has_avx512() -> bool:
+    """Whether numba compiles for a processor whose registers hold two vectors each."""
+    features = config.CPU_FEATURES
+    if features is None:
+        try:
+            features = binding.get_host_cpu_features().flatten()
+        except RuntimeError:  # LLVM cannot ask every kind of processor
+            return False
+    return "+avx512f" in features
 
 
 class _VectorType(types.Type):  # type: ignore[misc]
@@ -35,8 +46,9 @@ class _VectorModel(models.PrimitiveModel):  # type: ignore[misc]
 class Writer:
     """Writes vector instructions, in LLVM's language. Pointers are to samples."""
 
-    def __init__(self, builder: Any) -> None:
+    def __init__(self, builder: Any, lanes: int = LANES) -> None:
         self.builder = builder
+        self._vector = ir.VectorType(ir.FloatType(), lanes)
 
     def at(self, pointer: Any, index: Any) -> Any:
         return self.builder.gep(pointer, [_LANE(index) if isinstance(index, int) else index])
@@ -48,18 +60,19 @@ class Writer:
         self.builder.store(vector, self._vector_at(pointer, index), align=_SAMPLE_BYTES)
 
     def spread(self, value: Any) -> Any:
-        first = self.builder.insert_element(VECTOR(ir.Undefined), value, _LANE(0))
-        return self.pick(first, first, [0] * LANES)
+        first = self.builder.insert_element(self._vector(ir.Undefined), value, _LANE(0))
+        return self.pick(first, first, [0] * self._vector.count)
 
     def pick(self, a: Any, b: Any, lanes: Iterable[int]) -> Any:
         """The lanes of `b` are numbered on from those of `a`."""
-        return self.builder.shuffle_vector(a, b, ir.VectorType(_LANE, LANES)(list(lanes)))
+        mask = ir.VectorType(_LANE, self._vector.count)(list(lanes))
+        return self.builder.shuffle_vector(a, b, mask)
 
     def larger(self, a: Any, b: Any) -> Any:
         return self.builder.select(self.builder.fcmp_ordered(">", a, b), a, b)
 
     def _vector_at(self, pointer: Any, index: Any) -> Any:
-        return self.builder.bitcast(self.at(pointer, index), VECTOR.as_pointer())
+        return self.builder.bitcast(self.at(pointer, index), self._vector.as_pointer())
 
 
 def written_by(write: Callable[..., Any], result: Any, *kinds: Any) -> Any:

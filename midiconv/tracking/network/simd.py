@@ -2,11 +2,10 @@
 
 numba vectorises one loop at a time, and so stores every partial sum to memory. Here a tile of
 sums is written as LLVM vectors, few enough to stay in registers on AVX and on NEON alike.
+AVX-512 takes larger tiles, with the same result to the last bit.
 All arrays are contiguous, and `keys`, the columns that are worked, is USUAL_KEYS or KEYS.
 """
 
-from collections.abc import Iterable
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -16,13 +15,15 @@ from numba.core import cgutils
 
 from midiconv.dsp.compiler import kernel
 from midiconv.dsp.records import Samples, Words
-from midiconv.dsp.vectors import FUSED, LANES, Writer, instruction, written_by
+from midiconv.dsp.vectors import FUSED, LANES, Writer, has_avx512, instruction, written_by
 from midiconv.tracking.network.grid import KEYS, USUAL_KEYS
 
 # A layer works out this many units together, and skips the rows that none of them weighs.
 GROUP = 4
 _USUAL_VECTORS = USUAL_KEYS // LANES
 _ALL_VECTORS = KEYS // LANES
+# The lanes of a register, and the vectors of a layer's first tile. Each later one takes two.
+_REGISTER_LANES, _FIRST = (2 * LANES, _USUAL_VECTORS) if has_avx512() else (LANES, 3)
 
 
 def list_used_rows(weights: Samples, used: Words) -> None:
@@ -45,9 +46,9 @@ def layer(
     """`out = maximum(bias + weights @ rows, least)`, for whole groups of units."""
     count = len(rows)
     for group in range(len(used)):
-        unit = GROUP * group
-        _tile(weights[unit], bias[unit:], used[group], rows, out[unit], count, least, 0, GROUP, 3)
-    for key in range(3 * LANES, keys, 2 * LANES):
+        unit, own = GROUP * group, used[group]
+        _tile(weights[unit], bias[unit:], own, rows, out[unit], count, least, 0, GROUP, _FIRST)
+    for key in range(_FIRST * LANES, keys, 2 * LANES):
         for group in range(len(used)):
             unit, own = GROUP * group, used[group]
             _tile(weights[unit], bias[unit:], own, rows, out[unit], count, least, key, GROUP, 2)
@@ -74,19 +75,26 @@ class _Sum:
     """A vector that a loop adds to. LLVM keeps it in a register."""
 
     def __init__(self, code: Writer, start: Any) -> None:
-        self._builder = code.builder
-        self._place = cgutils.alloca_once_value(code.builder, start)
+        self._code, self._builder = code, code.builder
+        self._place = cgutils.alloca_once_value(code.builder, code.spread(start))
 
-    def add(self, a: Any, b: Any) -> None:
-        term = self._builder.fmul(a, b, flags=FUSED)
+    def add(self, factor: Any, vector: Any) -> None:
+        term = self._builder.fmul(self._code.spread(factor), vector, flags=FUSED)
         self._builder.store(self._builder.fadd(self.value(), term, flags=FUSED), self._place)
 
     def value(self) -> Any:
         return self._builder.load(self._place)
 
 
-def _spread_each(code: Writer, pointer: Any, indexes: Iterable[Any]) -> list[Any]:
-    return [code.spread(code.builder.load(code.at(pointer, index))) for index in indexes]
+def _registers(code: Writer, vectors: int) -> dict[int, Writer]:
+    """A writer for each register that a row of so many vectors fills, by its first key."""
+    keys = vectors * LANES
+    starts = range(0, keys, _REGISTER_LANES)
+    return {at: Writer(code.builder, min(_REGISTER_LANES, keys - at)) for at in starts}
+
+
+def _read(code: Writer, pointer: Any, index: Any) -> Any:
+    return code.builder.load(code.at(pointer, index))
 
 
 @instruction
@@ -112,20 +120,20 @@ def _tile(
     def write(code: Writer, *arguments: Any) -> None:
         weights, bias, used, rows, out, count, least, key = arguments[:8]
         builder, units = code.builder, range(high.literal_value)
-        columns = range(0, wide.literal_value * LANES, LANES)
-        biases = _spread_each(code, bias, units)
-        sums = {(unit, at): _Sum(code, biases[unit]) for unit, at in product(units, columns)}
+        columns = _registers(code, wide.literal_value)
+        biases = [_read(code, bias, unit) for unit in units]
+        sums = {(unit, at): _Sum(columns[at], biases[unit]) for unit in units for at in columns}
         with cgutils.for_range(builder, builder.load(used) if is_pruned else count) as loop:
-            index = builder.load(code.at(code.at(used, 1), loop.index)) if is_pruned else loop.index
+            index = _read(code, code.at(used, 1), loop.index) if is_pruned else loop.index
             row = code.at(code.at(rows, key), builder.mul(index, count.type(KEYS)))
             starts = (builder.mul(count, count.type(unit)) for unit in units)
-            factors = _spread_each(code, code.at(weights, index), starts)
-            vectors = {at: code.load(row, at) for at in columns}
+            factors = [_read(code, code.at(weights, index), start) for start in starts]
+            vectors = {at: column.load(row, at) for at, column in columns.items()}
             for (unit, at), each in sums.items():
                 each.add(factors[unit], vectors[at])
         for (unit, at), each in sums.items():
-            value = code.larger(each.value(), code.spread(least))
-            code.store(code.at(out, key), unit * KEYS + at, value)
+            value = code.larger(each.value(), columns[at].spread(least))
+            columns[at].store(code.at(out, key), unit * KEYS + at, value)
 
     numbers = (types.intp, types.float32, types.intp, high, wide)
     return written_by(write, types.none, weights, bias, used, rows, out, *numbers)
@@ -137,17 +145,16 @@ def _convolve(_context: Any, row: Any, weights: Any, out: Any, wide: Any) -> Any
 
     def write(code: Writer, row: Any, weights: Any, out: Any, _wide: Any) -> None:
         builder, keys = code.builder, wide.literal_value * LANES
-        columns = range(0, keys, LANES)
-        sums = {to: _Sum(code, code.spread(ir.FloatType()(0))) for to in columns}
+        columns, sources = _registers(code, wide.literal_value), range(0, keys, LANES)
+        sums = {to: _Sum(column, ir.FloatType()(0)) for to, column in columns.items()}
         with cgutils.for_range(builder, cgutils.intp_t(LANES)) as loop:
-            factors = _spread_each(code, code.at(row, loop.index), columns)
+            factors = [_read(code, code.at(row, loop.index), source) for source in sources]
             unison = code.at(code.at(weights, KEYS - 1), builder.neg(loop.index))
             for interval in range(LANES - keys, keys, LANES):
-                vector = code.load(unison, interval)
-                for source, factor in zip(columns, factors, strict=True):
-                    if source + interval in sums:
-                        sums[source + interval].add(factor, vector)
+                for source, factor in zip(sources, factors, strict=True):
+                    if (to := source + interval) in sums:
+                        sums[to].add(factor, columns[to].load(unison, interval))
         for to, each in sums.items():
-            code.store(out, to, each.value())
+            columns[to].store(out, to, each.value())
 
     return written_by(write, types.none, row, weights, out, wide)

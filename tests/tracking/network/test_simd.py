@@ -1,10 +1,18 @@
+import os
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 
+from midiconv.dsp.vectors import has_avx512
 from midiconv.tracking.network.grid import KEYS, USUAL_KEYS
 from midiconv.tracking.network.simd import GROUP, convolve, layer, list_used_rows, multiply_pair
 
-pytestmark = pytest.mark.parametrize("keys", [USUAL_KEYS, KEYS])
+
+@pytest.fixture(params=[USUAL_KEYS, KEYS])
+def keys(request):
+    return request.param
 
 
 def random(*shape):
@@ -37,3 +45,12 @@ def test_weights_by_interval_are_a_convolution(keys):
     convolve(row, weights, out, keys)
     expected = np.convolve(weights, row[:keys])[KEYS - 1 :]
     assert out[:keys] == pytest.approx(expected[:keys], abs=1e-4)
+
+
+@pytest.mark.skipif(not has_avx512(), reason="the other tests already use the smaller tiles")
+def test_all_that_holds_for_the_tiles_of_other_processors():
+    command = [sys.executable, "-m", "pytest", "-p", "no:cacheprovider", __file__]
+    plain = {**os.environ, "NUMBA_CPU_NAME": "generic"}
+    done = subprocess.run(command, env=plain, capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout
+    assert "1 skipped" in done.stdout
