@@ -35,7 +35,8 @@ print(tiny.first(9.0), tiny.second(9.0), "here" if tiny.root.signatures else "el
 
 def start(folder, more=""):
     (folder / "tiny.py").write_text(KERNELS + more)
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder), "PYTHONPATH": str(folder)}
+    path = os.pathsep.join([str(folder), *sys.path])  # emulated ARM has its libraries there
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(folder), "PYTHONPATH": path}
     command = [sys.executable, "-c", SCRIPT]
     return subprocess.run(command, env=environment, capture_output=True, text=True)
 
