@@ -67,7 +67,7 @@ def label(sounds: list[Sound], dry: Samples, register: Register) -> tuple[Sample
 
 def _recent_peaks(wave: Samples) -> Samples:
     peaks = np.abs(wave[: len(wave) // HOP * HOP]).reshape(-1, HOP).max(axis=1)
-    span = int(grid.STRUCK_MS / FRAME_MS)
+    span = grid.STRUCK_FRAMES
     return maximum_filter1d(peaks, span, origin=(span - 1) // 2, mode="constant") + 1e-6  # type: ignore[no-any-return]
 
 

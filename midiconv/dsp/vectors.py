@@ -8,8 +8,9 @@ import operator
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from llvmlite import binding, ir
+from llvmlite import ir
 from numba import config, types
+from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 LANES = 8
@@ -23,12 +24,7 @@ Vector = Any
 
 def has_avx512() -> bool:
     """Whether numba compiles for a processor whose registers hold two vectors each."""
-    features = config.CPU_FEATURES
-    if features is None:
-        try:
-            features = binding.get_host_cpu_features().flatten()
-        except RuntimeError:  # LLVM cannot ask every kind of processor
-            return False
+    features = get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES
     return "+avx512f" in features
 
 

@@ -9,7 +9,7 @@ from midiconv.tracking.bacf.aperiodicity import APERIODIC, DOUBTED, SLOW
 from midiconv.tracking.bacf.reports import Report
 from midiconv.tracking.decoder.activations import take_answers
 from midiconv.tracking.decoder.cues import decades, gather_cues
-from midiconv.tracking.decoder.hindsight import STRUCK_FRAMES, weigh_ahead
+from midiconv.tracking.decoder.hindsight import weigh_ahead
 from midiconv.tracking.decoder.monophonic import post_one_voice
 from midiconv.tracking.decoder.onsets import forget_touches, start_struck_notes
 from midiconv.tracking.decoder.pitch_tracking import (
@@ -31,6 +31,7 @@ from midiconv.tracking.network import grid
 from midiconv.tracking.network.features import extract_features
 from midiconv.tracking.network.forward import forward
 from midiconv.tracking.network.front_end import take_in
+from midiconv.tracking.network.grid import STRUCK_FRAMES
 from midiconv.tracking.network.spectrum import analyse
 
 

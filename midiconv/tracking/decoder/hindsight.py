@@ -17,9 +17,8 @@ from midiconv.tracking.decoder.activations import (
     pass_time,
 )
 from midiconv.tracking.network import grid
-from midiconv.tracking.network.grid import FRAME_MS, KEYS
+from midiconv.tracking.network.grid import FRAME_MS, KEYS, STRUCK_FRAMES
 
-STRUCK_FRAMES = int(grid.STRUCK_MS / FRAME_MS)
 AHEAD_FRAMES = int(grid.SETTLED_MS / FRAME_MS) + 1
 # A vote is spread over this many frames to each side: about the error of the network's ages.
 BLUR_FRAMES = 4

@@ -113,3 +113,4 @@ SHARE = 5  # its peak against the input's over STRUCK_MS, in units of 20 dB
 ANSWERS = 6
 STRUCK_MS = 60
 SETTLED_MS = 120
+STRUCK_FRAMES = int(STRUCK_MS / FRAME_MS)
